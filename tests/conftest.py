@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """Real third-party files, which are not part of the project."""
+    if not SAMPLES.is_dir():
+        pytest.skip("the third-party samples are not beside the checkout")
+    return SAMPLES

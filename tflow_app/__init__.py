@@ -1,0 +1,1 @@
+"""The tflow window and command line. Importing this package does not load Qt."""

@@ -1,0 +1,1 @@
+"""The open scenario: undo, selection, saving and recovery."""

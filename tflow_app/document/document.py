@@ -1,0 +1,64 @@
+"""The open scenario and its undo history. Every edit goes through `Document.edit`."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from tflow_core.model.scenario import Scenario
+
+
+class Document(QObject):
+    changed = Signal()
+    """The scenario is another one, for whatever reason: an edit, a preview, undo or a new file."""
+
+    replaced = Signal()
+    """A different file was opened. Sent after `changed`."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.path: Path | None = None
+        self.scenario = Scenario(unit="people")
+        self.committed = self.scenario  # differs from `scenario` only during a gesture
+
+    def reset(self, scenario: Scenario, path: Path | None = None) -> None:
+        """Start afresh, with no history."""
+        self.path = path
+        self.undo_stack.clear()
+        self._commit(scenario)
+        self.replaced.emit()
+
+    def edit(self, text: str, scenario: Scenario) -> None:
+        """One undo step, named by `text`. It ends any preview."""
+        if scenario == self.committed:
+            self.abandon_preview()
+        else:
+            self.undo_stack.push(_Edit(self, text, scenario))
+
+    def preview(self, scenario: Scenario) -> None:
+        """Show, and solve, a gesture that is still under way. End it with `edit` or `abandon_preview`."""
+        if scenario is not self.scenario:
+            self.scenario = scenario
+            self.changed.emit()
+
+    def abandon_preview(self) -> None:
+        self.preview(self.committed)
+
+    def _commit(self, scenario: Scenario) -> None:
+        self.committed = scenario
+        self.preview(scenario)
+
+
+class _Edit(QUndoCommand):
+    """Scenarios share their unchanged parts, so keeping both sides is cheap and cannot drift."""
+
+    def __init__(self, document: Document, text: str, after: Scenario) -> None:
+        super().__init__(text)
+        self._document, self._before, self._after = document, document.committed, after
+
+    def redo(self) -> None:
+        self._document._commit(self._after)
+
+    def undo(self) -> None:
+        self._document._commit(self._before)

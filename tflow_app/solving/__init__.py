@@ -1,0 +1,1 @@
+"""Background work: solves and other jobs that must not block the window."""

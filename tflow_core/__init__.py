@@ -1,0 +1,49 @@
+"""Exact flows over time. The names listed here are the public interface; submodules are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tflow_core.errors import Cancelled, CheckFailed, InputError, TflowError
+from tflow_core.model.scenario import Edge, Node, Scenario, Sink, Supply, Window
+
+if TYPE_CHECKING:
+    from tflow_core.formats.graphs import from_networkx, to_networkx
+    from tflow_core.formats.loading import load
+    from tflow_core.formats.saving import save
+    from tflow_core.questions.answer import Answer
+    from tflow_core.questions.solving import solve
+
+__all__ = [
+    "Answer",
+    "Cancelled",
+    "CheckFailed",
+    "Edge",
+    "InputError",
+    "Node",
+    "Scenario",
+    "Sink",
+    "Supply",
+    "TflowError",
+    "Window",
+    "from_networkx",
+    "load",
+    "save",
+    "solve",
+    "to_networkx",
+]
+
+# Imported on first use, so that a command pays only for what it needs.
+_LAZY = {
+    "Answer": "questions.answer",
+    "from_networkx": "formats.graphs",
+    "load": "formats.loading",
+    "save": "formats.saving",
+    "solve": "questions.solving",
+    "to_networkx": "formats.graphs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'tflow_core' has no attribute {name!r}")
+    return getattr(import_module(f"tflow_core.{_LAZY[name]}"), name)

@@ -1,0 +1,1 @@
+"""Exact flows over time without expanding time."""

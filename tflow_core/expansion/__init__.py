@@ -1,0 +1,1 @@
+"""Time-expanded and condensed networks, solved by OR-Tools and HiGHS."""

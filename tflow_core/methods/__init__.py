@@ -1,0 +1,1 @@
+"""Algorithms from the literature, as repaired in docs/methods.md."""

@@ -1,0 +1,1 @@
+"""The scenario, its exact numbers and its units."""

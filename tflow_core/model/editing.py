@@ -1,0 +1,57 @@
+"""The basic edits. Each returns a new scenario that shares whatever it left alone."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+from itertools import count
+from typing import TypeVar
+
+from tflow_core.model.numbers import Number
+from tflow_core.model.scenario import Edge, Node, Scenario, Sink, Supply
+
+_Item = TypeVar("_Item", Node, Edge)
+
+
+def put(scenario: Scenario, nodes: Iterable[Node] = (), edges: Iterable[Edge] = ()) -> Scenario:
+    """Replace the nodes and edges of the same id in place, and append the others."""
+    return replace(scenario, nodes=_merged(scenario.nodes, nodes), edges=_merged(scenario.edges, edges))
+
+
+def _merged(old: tuple[_Item, ...], new: Iterable[_Item]) -> tuple[_Item, ...]:
+    waiting = {item.id: item for item in new}
+    if not waiting:
+        return old
+    return (*[waiting.pop(item.id, item) for item in old], *waiting.values())
+
+
+def remove(scenario: Scenario, nodes: Iterable[str] = (), edges: Iterable[str] = ()) -> Scenario:
+    """Remove by id. A node takes its edges with it."""
+    nodes, edges = set(nodes), set(edges)
+    return replace(
+        scenario,
+        nodes=tuple(n for n in scenario.nodes if n.id not in nodes) if nodes else scenario.nodes,
+        edges=tuple(e for e in scenario.edges if not (e.id in edges or e.tail in nodes or e.head in nodes)),
+    )
+
+
+def with_terminals(
+    scenario: Scenario,
+    sources: Mapping[str, Number | None] | None = None,
+    sinks: Mapping[str, Number | None] | None = None,
+) -> Scenario:
+    """Replace all the sources, all the sinks, or both. An amount of None is unlimited."""
+    for id in (*(sources or ()), *(sinks or ())):
+        scenario.node(id)
+
+    def changed(node: Node) -> Node:
+        if sources is not None and (node.supplies or node.id in sources):
+            node = replace(node, supplies=(Supply(sources[node.id]),) if node.id in sources else ())
+        if sinks is not None and (node.sink or node.id in sinks):
+            node = replace(node, sink=Sink(sinks[node.id]) if node.id in sinks else None)
+        return node
+
+    return replace(scenario, nodes=tuple(map(changed, scenario.nodes)))
+
+
+def fresh_id(stem: str, taken: Container[str], first: int = 1) -> str:
+    """`stem` followed by the lowest number that is free."""
+    return next(id for number in count(first) if (id := f"{stem}{number}") not in taken)

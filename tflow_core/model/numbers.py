@@ -1,0 +1,90 @@
+"""Exact numbers: whole values are ints, all others Fractions."""
+
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from tflow_core.errors import InputError
+
+Number = int | Fraction
+
+LARGEST = 10**30
+"""No value may exceed this, which keeps exact arithmetic quick whatever a file holds."""
+
+_LARGEST_DENOMINATOR = 10**60
+_LONGEST_TEXT = 130
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
+_NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+_HUGE_EXPONENT = re.compile(r"[+-]?[0-9.]+[eE][+-]?[0-9]{3,}")
+
+
+def tidy(value: Number) -> Number:
+    """The same value, as an int if it is whole."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def ratio(top: Number, bottom: Number) -> Number:
+    """Exact division; `/` on two ints would give a float."""
+    return tidy(Fraction(top, bottom))
+
+
+def exact(value: object) -> Number:
+    """Read a number without loss. A float means its shortest decimal: 0.1 is one tenth."""
+    if type(value) is int or type(value) is Fraction:
+        number: Number = tidy(value)
+    elif isinstance(value, bool):
+        raise InputError(f"expected a number, found {str(value).lower()}")
+    elif isinstance(value, numbers.Integral):
+        number = int(value)
+    elif isinstance(value, str | Decimal | numbers.Real):
+        number = _parse(str(value).strip())
+    else:
+        raise InputError(f"expected a number, found {'nothing' if value is None else quoted(value)}")
+    if abs(number.numerator) > LARGEST * number.denominator:
+        raise InputError("the number is too large (the limit is 1e30)")
+    if number.denominator > _LARGEST_DENOMINATOR:
+        raise InputError("the number is too finely divided (the limit is 60 decimals)")
+    return number
+
+
+def _parse(text: str) -> Number:
+    if len(text) > _LONGEST_TEXT:
+        raise InputError(f"{quoted(text)} is too long for a number")
+    if text.isascii() and text.isdigit():
+        return int(text)
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        cause = "is out of range (the limit is 1e30)" if _HUGE_EXPONENT.fullmatch(text) else "is not a number"
+        raise InputError(f"{quoted(text)} {cause}")
+    top = Fraction(*Decimal(match[1]).as_integer_ratio())
+    if match[2] is None:
+        return tidy(top)
+    if not (bottom := Fraction(match[2])):
+        raise InputError(f"{quoted(text)} divides by zero")
+    return tidy(top / bottom)
+
+
+def plain(value: Number | float) -> int | float:
+    """A JSON number: an int if whole, otherwise the nearest float."""
+    return int(value) if value == int(value) else float(value)
+
+
+def exact_text(value: Number) -> str:
+    """Text that `exact` reads back unchanged: a decimal where one exists, otherwise `1/6`."""
+    rest, twos, fives = value.denominator, 0, 0
+    while rest % 2 == 0:
+        rest, twos = rest // 2, twos + 1
+    while rest % 5 == 0:
+        rest, fives = rest // 5, fives + 1
+    places = max(twos, fives)
+    if rest != 1 or not places or places > 60:
+        return str(value)
+    digits = str(abs(value.numerator) * 10**places // value.denominator).rjust(places + 1, "0")
+    return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough to put in a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

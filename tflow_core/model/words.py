@@ -1,0 +1,45 @@
+"""What things are called in each kind of scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tflow_core.model.scenario import Edge, Scenario
+
+
+@dataclass(frozen=True)
+class Words:
+    """Singular nouns; each takes a plain -s."""
+
+    node: str
+    edge: str
+    window: str
+    source: str
+    sink: str
+    rate: str
+    transit: str
+
+
+_ROADS = Words("place", "road", "opening", "source", "exit", "capacity", "travel time")
+_BUILDING = Words("place", "passage", "opening", "source", "exit", "capacity", "travel time")
+_CONTACTS = Words("node", "link", "contact", "source", "destination", "data rate", "light time")
+
+
+def words_for(scenario: Scenario) -> Words:
+    if scenario.kind == "contacts":
+        return _CONTACTS
+    return _ROADS if scenario.unit == "vehicles" or scenario.crs else _BUILDING
+
+
+def edge_label(scenario: Scenario, edge: Edge) -> str:
+    """The edge's name, or else where it runs."""
+    return edge.name or f"{scenario.node(edge.tail).label} → {scenario.node(edge.head).label}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """`A, B and C`, or `A, B, C, D and 7 more`."""
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))

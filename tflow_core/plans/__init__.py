@@ -1,0 +1,1 @@
+"""Plans, their independent check, and what can be read off them."""

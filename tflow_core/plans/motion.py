@@ -1,0 +1,56 @@
+"""A plan in floats, ready to draw: what is on each edge, at each node and in the sinks, at any time."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tflow_core.model.columns import Floats, Ints
+from tflow_core.model.scenario import Scenario
+from tflow_core.plans.plan import Plan
+
+Curve = tuple[Floats, Floats]
+"""Corners (times, values) of a piecewise-linear function. A jump has two corners at one time."""
+
+
+class Motion:
+    """For display only; answers and checks use exact numbers.
+
+    The piece arrays follow the plan's order. Node arrays follow the scenario's.
+    """
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario, columns, tick = scenario, scenario.columns, float(plan.tick)
+        self.edge: Ints = plan.edge
+        self.start: Floats = plan.start.astype(float) * tick
+        self.end: Floats = plan.end.astype(float) * tick
+        self.rate: Floats = plan.rate.astype(float) * (float(plan.quantum) / tick)
+        self.amount: Floats = self.rate * (self.end - self.start)
+        self.window: Ints = _windows_of(scenario, self.edge, self.start + tick / 2)
+        self.transit: Floats = self._transits()
+        self.gain: Floats = np.ones(len(plan))
+        self.tail: Ints = columns.edge_tail[self.edge]
+        self.head: Ints = columns.edge_head[self.edge]
+        self.duration = float((self.end + self.transit).max(initial=0.0))
+
+    def _transits(self) -> Floats:
+        step = float(self.scenario.resolution)
+        return np.ceil(self.scenario.columns.transit.floats[self.window] / step - 1e-9) * step
+
+    def pieces_of(self, edge: int) -> slice:
+        return slice(*np.searchsorted(self.edge, (edge, edge + 1)))
+
+    @cached_property
+    def carried(self) -> Floats:
+        """The total that enters each edge."""
+        return np.bincount(self.edge, self.amount, len(self.scenario.edges))
+
+
+def _windows_of(scenario: Scenario, edge: Ints, time: Floats) -> Ints:
+    """The row of the last window of each edge that starts by the given time."""
+    columns = scenario.columns
+    low, high = columns.first_window[edge], columns.first_window[edge + 1]
+    while (high - low > 1).any():
+        middle = (low + high) // 2
+        started = columns.start.floats[middle] <= time
+        low, high = np.where(started, middle, low), np.where(started, high, middle)
+    return low

@@ -55,7 +55,7 @@ def most_by(scenario, deadline):
 
 
 def random_scenario(seed, *, fractions=False, unlimited=False, storage=False):
-    """Small and nasty: non-FIFO transits, zero-transit cycles, parallel edges, limited sinks, late releases."""
+    """Nasty: non-FIFO transits, zero-transit cycles, parallel edges, limited sinks, late releases."""
     rng = random.Random(seed)
     count, deadline = rng.randint(2, 8), rng.randint(1, 30)
 

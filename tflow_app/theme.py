@@ -22,13 +22,33 @@ class Colours:
 
 
 LIGHT = Colours(
-    window="#f3f4f6", paper="#ffffff", text="#1c2430", muted="#5d6878", rule="#d9dde3", edge="#a9b2bf",
-    flow="#0072b2", source="#e69f00", sink="#00875f", queue="#cc79a7", bottleneck="#c84b00", selection="#6f4cd8",
-)  # fmt: skip
+    window="#f3f4f6",
+    paper="#ffffff",
+    text="#1c2430",
+    muted="#5d6878",
+    rule="#d9dde3",
+    edge="#a9b2bf",
+    flow="#0072b2",
+    source="#e69f00",
+    sink="#00875f",
+    queue="#cc79a7",
+    bottleneck="#c84b00",
+    selection="#6f4cd8",
+)
 DARK = Colours(
-    window="#20242b", paper="#15181d", text="#e6e9ee", muted="#9aa4b2", rule="#363c46", edge="#596373",
-    flow="#56b4e9", source="#f0b429", sink="#2cc295", queue="#dd8fbb", bottleneck="#ff7a3d", selection="#ab93ff",
-)  # fmt: skip
+    window="#20242b",
+    paper="#15181d",
+    text="#e6e9ee",
+    muted="#9aa4b2",
+    rule="#363c46",
+    edge="#596373",
+    flow="#56b4e9",
+    source="#f0b429",
+    sink="#2cc295",
+    queue="#dd8fbb",
+    bottleneck="#ff7a3d",
+    selection="#ab93ff",
+)
 
 
 class Theme(QObject):

@@ -113,9 +113,28 @@ def to_network(scenario: Scenario, deadline: Number) -> Network:
             f"{float(quantum):.3g} {scenario.unit} a step. The plan is still valid.",
         )
     return Network(
-        len(scenario.nodes), horizon, step, quantum, unlimited, row, edge, tail, head, start, end, rate, transit,
-        supply_node, release, amount, columns.sink_node, room, storage, exact, warnings,
-    )  # fmt: skip
+        len(scenario.nodes),
+        horizon,
+        step,
+        quantum,
+        unlimited,
+        row,
+        edge,
+        tail,
+        head,
+        start,
+        end,
+        rate,
+        transit,
+        supply_node,
+        release,
+        amount,
+        columns.sink_node,
+        room,
+        storage,
+        exact,
+        warnings,
+    )
 
 
 def in_ticks(column: Column, step: Number, *, up: bool) -> tuple[Ints, int]:

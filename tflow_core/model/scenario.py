@@ -1,6 +1,6 @@
 """The scenario: immutable, exact, and valid by construction.
 
-Times are seconds, rates are amounts per second, and None means unlimited. Constructors accept ints, Fractions,
+Times are seconds, rates are amounts a second, and None means unlimited. Constructors accept ints, Fractions,
 floats and text such as "1/6", and raise InputError for anything that breaks the model. Edit with
 `dataclasses.replace`; unchanged parts are shared, so views can tell what changed by identity.
 Each `extra` holds the keys of a file that tflow does not know, so that they survive a save.

@@ -70,6 +70,9 @@ class Solver(QObject):
 
         self.runner.start(work)
 
+    def warm_up(self) -> None:
+        """Compile the engine in the background, if this is the first run."""
+
     def show(self, result: Result | None) -> None:
         self.result, self.stale, self.error = result, False, ""
         self.result_changed.emit()

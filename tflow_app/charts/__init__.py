@@ -1,0 +1,1 @@
+"""Time axes and charts, for the window and for exports."""

@@ -1,0 +1,1 @@
+"""The question, and its answer as a sentence, a curve and tables."""

@@ -1,0 +1,1 @@
+"""The capacity timeline: windows as bars, and plots of the selection."""

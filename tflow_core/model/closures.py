@@ -1,0 +1,80 @@
+"""Closing or slowing an edge from some time on."""
+
+from dataclasses import replace
+from typing import Literal
+
+from tflow_core.errors import InputError
+from tflow_core.model.numbers import Number, ratio, tidy
+from tflow_core.model.scenario import Edge, Window
+
+Meaning = Literal["no-entry", "clear"]
+
+MEANINGS: dict[Meaning, str] = {"no-entry": "No entry from", "clear": "Must be clear by"}
+"""Whether those already on the edge may finish their way, as at a barrier, or not, as in a flood."""
+
+
+def closed(edge: Edge, time: Number, meaning: Meaning = "no-entry") -> Edge:
+    """The edge with nothing entering from `time`, or with nothing left on it by then."""
+    parts = (_before(window, _last_entry(window, time, meaning)) for window in edge.windows)
+    return _with_windows(edge, [part for part in parts if part])
+
+
+def slowed(edge: Edge, time: Number, capacity: Number = 1, speed: Number = 1) -> Edge:
+    """The edge with these shares of its capacity and speed for what enters from `time`.
+
+    An unlimited capacity stays unlimited, unless the share is 0.
+    """
+    if speed <= 0 or capacity < 0:
+        raise InputError("the speed must stay above 0, and the capacity must not be negative")
+    if capacity == speed == 1:
+        return edge
+    if capacity == 0:
+        return closed(edge, time)
+    windows = []
+    for window in edge.windows:
+        if early := _before(window, time):
+            windows.append(early)
+        if late := _after(window, time):
+            windows.append(
+                replace(
+                    late,
+                    rate=None if late.rate is None else late.rate * capacity,
+                    rate_slope=late.rate_slope * capacity,
+                    transit=ratio(late.transit, speed),
+                    transit_end=None if late.transit_end is None else ratio(late.transit_end, speed),
+                )
+            )
+    return _with_windows(edge, windows)
+
+
+def _with_windows(edge: Edge, windows: list[Window]) -> Edge:
+    return edge if tuple(windows) == edge.windows else replace(edge, windows=tuple(windows))
+
+
+def _last_entry(window: Window, time: Number, meaning: Meaning) -> Number:
+    # On a ramp the longer transit counts, which is the safe side.
+    return time - max(window.transit, window.transit_end or 0) if meaning == "clear" else time
+
+
+def _transit_at(window: Window, time: Number) -> Number:
+    if window.transit_end is None or window.end is None:
+        return window.transit
+    share = ratio(time - window.start, window.end - window.start)
+    return tidy(window.transit + share * (window.transit_end - window.transit))
+
+
+def _before(window: Window, time: Number) -> Window | None:
+    if time <= window.start:
+        return None
+    if window.end is not None and window.end <= time:
+        return window
+    ramp = None if window.transit_end is None else _transit_at(window, time)
+    return replace(window, end=time, transit_end=ramp)
+
+
+def _after(window: Window, time: Number) -> Window | None:
+    if time <= window.start:
+        return window
+    if window.end is not None and window.end <= time:
+        return None
+    return replace(window, start=time, transit=_transit_at(window, time))

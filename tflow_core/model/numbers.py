@@ -13,8 +13,8 @@ LARGEST = 10**30
 """No value may exceed this, which keeps exact arithmetic quick whatever a file holds."""
 
 _LARGEST_DENOMINATOR = 10**60
-_LONGEST_TEXT = 130
-_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
+_LONGEST_TEXT = 160
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?0*[0-9]{1,2})?"
 _NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
 _HUGE_EXPONENT = re.compile(r"[+-]?[0-9.]+[eE][+-]?[0-9]{3,}")
 
@@ -33,6 +33,9 @@ def exact(value: object) -> Number:
     """Read a number without loss. A float means its shortest decimal: 0.1 is one tenth."""
     if type(value) is int or type(value) is Fraction:
         number: Number = tidy(value)
+    elif type(value) is Decimal and value.is_finite() and abs(value.adjusted()) < 60:
+        top, bottom = value.as_integer_ratio()
+        number = top if bottom == 1 else Fraction(top, bottom)
     elif isinstance(value, bool):
         raise InputError(f"expected a number, found {str(value).lower()}")
     elif isinstance(value, numbers.Integral):
@@ -60,7 +63,7 @@ def _parse(text: str) -> Number:
     top = Fraction(*Decimal(match[1]).as_integer_ratio())
     if match[2] is None:
         return tidy(top)
-    if not (bottom := Fraction(match[2])):
+    if not (bottom := Fraction(Decimal(match[2]))):
         raise InputError(f"{quoted(text)} divides by zero")
     return tidy(top / bottom)
 

@@ -1,0 +1,151 @@
+"""`load`: the one way in for every format."""
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tflow_core.control import Cancel, Control, Progress
+from tflow_core.errors import InputError, at_place
+from tflow_core.formats import limits
+from tflow_core.formats.reading import Notes, Reading
+from tflow_core.formats.source import Source
+from tflow_core.formats.table import ENCODING, FORMATS, Format, format_named, is_present
+from tflow_core.model.numbers import quoted
+from tflow_core.model.scenario import Scenario
+from tflow_core.options import settle_options
+from tflow_core.resources import example_paths
+
+_EXAMPLE = "example:"
+
+
+class Imported(NamedTuple):
+    scenario: Scenario
+    format: Format
+    notes: Notes
+    options: dict[str, Any]  # every option of the format: as given, else as assumed, else its default
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    **options: Any,
+) -> Scenario:
+    """Read a file of any format that tflow knows, or `example:NAME`.
+
+    The format is detected by content unless named, and `options` are that format's. Whatever was assumed or
+    skipped is in the scenario's `warnings`. Bad input raises InputError.
+    """
+    return import_file(path, format=format, progress=progress, cancel=cancel, **options).scenario
+
+
+def import_file(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    into: Scenario | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    **options: Any,
+) -> Imported:
+    """Like `load`, with an account of the reading. With `into`, a table is merged into that scenario."""
+    control, notes = Control(progress, cancel), Notes()
+    with _naming(path), _collector_paused():
+        source = Source.open(locate(path), ENCODING.parse(options.get("encoding")), notes)
+        control.step(f"Reading {source.name}")
+        chosen = format_named(format) if format else _recognise(source)
+        settled = settle_options(chosen.options, options, f"the format {chosen.name}")
+        reading, code = Reading(settled, notes, control), chosen.code()
+        if into is None:
+            scenario = code.read(source, reading)
+            name = scenario.name or Path(source.name).stem.encode(errors="replace").decode()
+            scenario = replace(scenario, format=chosen.name, name=name)
+        elif hasattr(code, "merge"):
+            scenario = code.merge(source, reading, into)
+        else:
+            raise InputError(f"only CSV, TSV and XLSX tables can be merged, and this is {chosen.name}")
+        _require_within_limits(scenario)
+        resolution = scenario.resolution if settled["resolution"] is None else settled["resolution"]
+        warnings = tuple(dict.fromkeys((*scenario.warnings, *notes.warnings())))
+        scenario = replace(scenario, resolution=resolution, warnings=warnings)
+    assumed = {name: value for name, value in notes.assumed.items() if options.get(name) is None}
+    return Imported(scenario, chosen, notes, settled | assumed)
+
+
+def detect(path: str | os.PathLike[str]) -> Format:
+    """The format of a file, by its content."""
+    with _naming(path):
+        return _recognise(Source.open(locate(path)))
+
+
+def locate(path: str | os.PathLike[str]) -> Path:
+    """The file that a path or `example:NAME` stands for."""
+    if not (text := os.fspath(path)):
+        raise InputError("the file name is empty")
+    if not text.startswith(_EXAMPLE):
+        return Path(text)
+    name, examples = text.removeprefix(_EXAMPLE), example_paths()
+    if name not in examples:
+        raise InputError(f"there is no example {quoted(name)}; choose from {', '.join(examples)}")
+    return examples[name]
+
+
+def _recognise(source: Source) -> Format:
+    for format in FORMATS.values():
+        if format.name == "ion" and is_present("contacts.refused"):
+            # Several formats that we do not read look much like ION's.
+            from tflow_core.formats.contacts.refused import refusal
+
+            if reason := refusal(source):
+                raise InputError(reason)
+        if format.can_read and format.code().recognises(source):
+            return format
+    raise InputError(_why_unknown(source))
+
+
+def _why_unknown(source: Source) -> str:
+    if source.is_folder:
+        return "this folder holds no network that tflow reads; name a file in it"
+    if not source.head.strip() and not source.text().strip():
+        return "the file is empty"
+    if source.head_bytes.startswith(b"PK"):
+        return "this is a zip archive; unpack it, or save a spreadsheet as .xlsx or .csv"
+    if source.head_bytes.startswith(b"\xd0\xcf\x11\xe0"):
+        return "this is an old or password-protected Office file; save it as .xlsx or .csv"
+    if source.head.lstrip().startswith("{"):
+        source.json()  # a syntax error is the more useful message
+    readable = ", ".join(format.name for format in FORMATS.values() if format.can_read)
+    return f"the content is in no format that tflow reads ({readable})"
+
+
+def _require_within_limits(scenario: Scenario) -> None:
+    limits.require_count("nodes", len(scenario.nodes), limits.MAX_NODES)
+    limits.require_count("edges", len(scenario.edges), limits.MAX_EDGES)
+    limits.require_count("windows", sum(len(edge.windows) for edge in scenario.edges), limits.MAX_WINDOWS)
+
+
+@contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    with at_place(Path(path).name or os.fspath(path) or "file"):
+        try:
+            yield
+        except MemoryError:
+            raise InputError("there is not enough memory to read this file") from None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Readers make millions of objects and no cycles; searching them again and again doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,0 +1,144 @@
+"""Writes a .tflow file: keys in a fixed order, and one node or window a line, so that it diffs well."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from tflow_core.formats.exact_json import encode
+from tflow_core.formats.native import keys
+from tflow_core.formats.reading import Writing
+from tflow_core.model.numbers import quoted
+from tflow_core.model.scenario import Background, Edge, Extra, Node, Scenario, Variant, Window
+
+
+def write(scenario: Scenario, writing: Writing) -> bytes:
+    return _Writer(writing).scenario(scenario).encode()
+
+
+class _Writer:
+    def __init__(self, writing: Writing) -> None:
+        self._notes, self._control = writing.notes, writing.control
+
+    def scenario(self, scenario: Scenario) -> str:
+        members = [
+            *_members(format="tflow", version=keys.VERSION),
+            *_stated(name=scenario.name, description=scenario.description, credit=scenario.credit),
+            *_stated(kind=scenario.kind if scenario.kind != keys.usual_kind(scenario.unit) else None),
+            *_members(unit=scenario.unit, resolution=scenario.resolution),
+            *_stated(
+                deadline=scenario.deadline,
+                epoch=scenario.epoch and scenario.epoch.isoformat().replace("+00:00", "Z"),
+                question=scenario.question,
+                crs=scenario.crs,
+                scale=scenario.scale,
+                persons_per_vehicle=scenario.persons_per_vehicle,
+            ),
+            *self._extra(scenario.extra, keys.SCENARIO),
+            *self._network(scenario, "  "),
+        ]
+        if scenario.variants:
+            members.append(_block("variants", map(self._variant, scenario.variants), "  "))
+        if scenario.background:
+            members.append(f'"background": {self._background(scenario.background)}')
+        return "{\n  " + ",\n  ".join(members) + "\n}\n"
+
+    def _network(self, owner: Scenario | Variant, indent: str) -> list[str]:
+        edges = []
+        for index, edge in enumerate(owner.edges):
+            if not index % 512 or len(edge.windows) > 64:
+                self._control.step("Writing edges", index / len(owner.edges))
+            edges.append(self._edge(edge, indent + "  "))
+        return [_block("nodes", map(self._node, owner.nodes), indent), _block("edges", edges, indent)]
+
+    def _node(self, node: Node) -> str:
+        members = [*_members(id=node.id), *_stated(name=node.name)]
+        if node.x is not None and node.y is not None:
+            members.append(f'"x": {_coordinate(node.x)}, "y": {_coordinate(node.y)}')
+        if node.supplies:
+            supplies = [
+                _object(
+                    *_members(amount=supply.amount, at=supply.at), *self._extra(supply.extra, keys.SUPPLY)
+                )
+                for supply in node.supplies
+            ]
+            members.append(f'"supplies": [{", ".join(supplies)}]')
+        if sink := node.sink:
+            text = _object(*_members(capacity=sink.capacity), *self._extra(sink.extra, keys.SINK))
+            members.append(f'"sink": {text}')
+        return _object(*members, *_stated(storage=node.storage), *self._extra(node.extra, keys.NODE))
+
+    def _edge(self, edge: Edge, indent: str) -> str:
+        members = [
+            f'"id": {encode(edge.id)}, "from": {encode(edge.tail)}, "to": {encode(edge.head)}',
+            *_stated(name=edge.name, kind=edge.kind, length=edge.length, width=edge.width, lanes=edge.lanes),
+        ]
+        if edge.bridge:
+            members.append('"bridge": true')
+        if edge.shape:
+            points = ", ".join(f"[{_coordinate(x)}, {_coordinate(y)}]" for x, y in edge.shape)
+            members.append(f'"shape": [{points}]')
+        windows = _block("windows", map(self._window, edge.windows), indent)
+        return _object(*members, *self._extra(edge.extra, keys.EDGE), windows)
+
+    def _window(self, window: Window) -> str:
+        text = (
+            f'"start": {encode(window.start)}, "end": {encode(window.end)}, '
+            f'"rate": {encode(window.rate)}, "transit": {encode(window.transit)}'
+        )
+        optional = (window.cost, window.gain, window.rate_slope, window.transit_end, window.extra)
+        if optional == (None, 1, 0, None, None):
+            return f"{{{text}}}"
+        rest = _stated(
+            cost=window.cost,
+            gain=None if window.gain == 1 else window.gain,
+            rate_slope=window.rate_slope or None,
+            transit_end=window.transit_end,
+        )
+        return _object(text, *rest, *self._extra(window.extra, keys.WINDOW))
+
+    def _variant(self, variant: Variant) -> str:
+        stated = _stated(
+            name=variant.name,
+            deadline=variant.deadline,
+            removed_nodes=variant.removed_nodes or None,
+            removed_edges=variant.removed_edges or None,
+        )
+        return _object(*stated, *self._extra(variant.extra, keys.VARIANT), *self._network(variant, "    "))
+
+    def _background(self, background: Background) -> str:
+        placing = [
+            f'"{key}": {_coordinate(getattr(background, key))}' for key in ("x", "y", "pixel", "opacity")
+        ]
+        image = _members(image=base64.b64encode(background.image).decode())
+        return _object(*placing, *self._extra(background.extra, keys.BACKGROUND), *image)
+
+    def _extra(self, extra: Extra, known: Sequence[str]) -> list[str]:
+        members = []
+        for key, value in (extra or {}).items():
+            if key in known:
+                self._notes.skip(f"the extra key {quoted(key)} has the name of one of tflow's own")
+            else:
+                members.append(f"{encode(str(key))}: {encode(value)}")
+        return members
+
+
+def _members(**values: Any) -> list[str]:
+    return [f'"{key}": {encode(value)}' for key, value in values.items()]
+
+
+def _stated(**values: Any) -> list[str]:
+    """Only the members that have a value."""
+    return [f'"{key}": {encode(value)}' for key, value in values.items() if value is not None and value != ""]
+
+
+def _object(*members: str) -> str:
+    return f"{{{', '.join(members)}}}"
+
+
+def _block(key: str, items: Iterable[str], indent: str) -> str:
+    lines = f",\n{indent}  ".join(items)
+    return f'"{key}": [\n{indent}  {lines}\n{indent}]' if lines else f'"{key}": []'
+
+
+def _coordinate(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")

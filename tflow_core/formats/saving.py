@@ -1,0 +1,141 @@
+"""`save`: the one way out for every format. A failed save leaves the old file whole."""
+
+import bz2
+import errno
+import gzip
+import lzma
+import os
+import stat
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tflow_core.control import Cancel, Control, Progress
+from tflow_core.errors import InputError, at_place
+from tflow_core.formats.reading import Writing
+from tflow_core.formats.source import plain_name
+from tflow_core.formats.table import FORMATS, Format, format_named
+from tflow_core.model.scenario import Scenario
+from tflow_core.options import settle_options
+
+if TYPE_CHECKING:
+    from tflow_core.questions.answer import Answer
+
+_COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": lambda data: gzip.compress(data, 6, mtime=0),
+    ".bz2": bz2.compress,
+    ".xz": lzma.compress,
+}
+_CAUSES = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "the disk quota is used up",
+    errno.EROFS: "the disk is read-only",
+    errno.EACCES: "the file or its folder is read-only, or in use",
+    errno.ENOENT: "its folder does not exist",
+    errno.EISDIR: "it is a folder",
+}
+
+
+def save(
+    scenario: Scenario,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    answer: "Answer | None" = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    **options: Any,
+) -> tuple[str, ...]:
+    """Write a scenario, and return warnings about whatever the format could not hold.
+
+    The format follows the suffix unless named. `answer` is for the formats that carry results.
+    """
+    path = Path(path)
+    chosen = format_for(path, format)
+    with at_place(path.name):
+        if chosen.results == "needed" and answer is None:
+            raise InputError(f"the format {chosen.name} holds a plan, so it needs an answer")
+        if Path(plain_name(path)).suffix.lower() == ".tsv" and ".tsv" in chosen.suffixes:
+            options = {"separator": "tab", **options}
+        settled = settle_options(chosen.write_options, options, f"writing {chosen.name}")
+        writing = Writing(settled, answer, control=Control(progress, cancel))
+        try:
+            data = chosen.code().write(scenario, writing)
+        except UnicodeEncodeError as error:
+            raise InputError(
+                f"a name holds {error.object[error.start]!a}, which is not a character"
+            ) from None
+    if compress := _COMPRESSORS.get(path.suffix.lower()):
+        data = compress(data)
+    writing.control.check()
+    write_atomically(path, data)
+    return writing.notes.warnings()
+
+
+def format_for(path: str | os.PathLike[str], name: str | None = None) -> Format:
+    """The format to write: the one named, or else the one that the suffix stands for."""
+    if name:
+        return format_named(name, writing=True)
+    writers = [format for format in FORMATS.values() if format.can_write]
+    for format in writers:
+        if plain_name(Path(path)).lower().endswith(format.suffixes):
+            return format
+    names = ", ".join(format.name for format in writers)
+    raise InputError(f"{Path(path).name}: the suffix does not say which format to write; name one of {names}")
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+    """Replace the file in one step, keeping its permissions and any symbolic link to it."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)  # a pipe or a device must not be replaced by a file
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = _CAUSES.get(getattr(error, "errno", 0)) or str(getattr(error, "strerror", error)).lower()
+        kept = " The earlier file is unchanged." if os.path.isfile(path) else ""
+        raise InputError(f"{os.fspath(path)} could not be saved: {cause}.{kept}") from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    old = target.stat() if target.exists() else None
+    if old and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "read-only")
+    mode = stat.S_IMODE(old.st_mode) if old else 0o666
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
+    try:
+        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if old:
+            _copy_ownership(old, temporary)
+        os.replace(temporary, target)
+    except BaseException:
+        with suppress(OSError):
+            temporary.unlink()
+        raise
+    _sync_folder(target.parent)
+
+
+def _copy_ownership(old: os.stat_result, path: Path) -> None:
+    """As far as the file system and our rights allow."""
+    if hasattr(os, "chown"):
+        for owner in ((-1, old.st_gid), (old.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(path, *owner)
+    with suppress(OSError):
+        path.chmod(stat.S_IMODE(old.st_mode))
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make the new name survive a power cut. Windows and some network disks cannot, and need not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

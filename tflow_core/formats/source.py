@@ -1,0 +1,149 @@
+"""A file as readers see it: decompressed, decoded and within the limits."""
+
+import bz2
+import gzip
+import lzma
+import os
+import re
+import stat
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from io import BufferedIOBase
+from pathlib import Path
+from typing import Any
+
+from tflow_core.errors import InputError
+from tflow_core.formats import decoding, exact_json, limits
+from tflow_core.formats.reading import Notes
+
+COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz")
+
+_HEAD_BYTES = 65_536
+_CHUNK_BYTES = 1 << 22
+_OPENERS: dict[bytes, Callable[[Path], BufferedIOBase]] = {
+    rb"\x1f\x8b": gzip.GzipFile,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.BZ2File,
+    rb"\xfd7zXZ\x00": lzma.LZMAFile,
+}
+
+
+def plain_name(path: Path) -> str:
+    """The file's name without a compression suffix."""
+    return path.stem if path.suffix.lower() in COMPRESSION_SUFFIXES else path.name
+
+
+class Source:
+    """One file or folder. Nothing is read until it is asked for, and then only once."""
+
+    def __init__(self, path: Path, encoding: str | None, notes: Notes) -> None:
+        self.path = path
+        self.name = plain_name(path)
+        self.is_folder = path.is_dir()
+        self._encoding = encoding
+        self._notes = notes
+        self._parsed: dict[bool, Any] = {}
+
+    @classmethod
+    def open(
+        cls, path: str | os.PathLike[str], encoding: str | None = None, notes: Notes | None = None
+    ) -> "Source":
+        """`notes` is told if an encoding has to be assumed, here or in a sibling."""
+        with _reading_errors():
+            status = os.stat(path)
+            if stat.S_ISREG(status.st_mode):
+                limits.require_size(status.st_size)
+                Path(path).open("rb").close()
+            elif not stat.S_ISDIR(status.st_mode):
+                raise InputError("this is not a regular file")
+        return cls(Path(path), encoding, notes or Notes())
+
+    @cached_property
+    def _opener(self) -> Callable[[Path], BufferedIOBase] | None:
+        with self.path.open("rb") as file:
+            start = file.read(10)
+        return next((opener for magic, opener in _OPENERS.items() if re.match(magic, start)), None)
+
+    def _stream(self) -> BufferedIOBase:
+        return self._opener(self.path) if self._opener else self.path.open("rb")
+
+    @cached_property
+    def data(self) -> bytes:
+        """The content, decompressed."""
+        if self.is_folder:
+            raise InputError("this is a folder, where a file is needed")
+        with _reading_errors():
+            if self._opener:
+                self._measure()
+            with self._stream() as stream:
+                return stream.read()
+
+    def _measure(self) -> None:
+        """Decompress without keeping anything, so that a bomb is refused before it takes memory."""
+        size, packed = 0, self.path.stat().st_size
+        with self._stream() as stream:
+            while chunk := stream.read(_CHUNK_BYTES):
+                size += len(chunk)
+                limits.require_size(size, packed)
+
+    @cached_property
+    def head_bytes(self) -> bytes:
+        """The start of `data`; empty for a folder or a damaged file."""
+        try:
+            with _reading_errors(), self._stream() as stream:
+                return stream.read(_HEAD_BYTES)
+        except InputError:
+            return b""
+
+    @cached_property
+    def head(self) -> str:
+        """The start as text, to recognise a format by. Never raises."""
+        return decoding.decode_roughly(self.head_bytes)
+
+    @cached_property
+    def _decoded(self) -> tuple[str, str | None]:
+        return decoding.decode(self.data, self._encoding)
+
+    def text(self, notes: Notes | None = None) -> str:
+        """The content, with "\\n" for every line end."""
+        text, assumed = self._decoded
+        if assumed:
+            remark = f"{self.name} is not UTF-8; it was read as {assumed}, so check names with accents"
+            (notes or self._notes).assume("encoding", assumed, remark)
+        return text
+
+    def json(self, *, floats: bool = False) -> Any:
+        """Decimals are Decimal, or float if `floats`. NaN, Infinity and absurd numbers stay text."""
+        if floats not in self._parsed:
+            self._parsed[floats] = exact_json.parse(self.text(), floats=floats)
+        return self._parsed[floats]
+
+    def sibling(self, name: str) -> "Source | None":
+        """The file of this name beside this one (or in this folder), in any case, perhaps compressed."""
+        folder = self.path if self.is_folder else self.path.parent
+        try:
+            paths = sorted(folder.iterdir(), key=lambda path: (path.name != name, path.name))
+        except OSError:
+            paths = [folder / name]
+        for path in paths:
+            if plain_name(path).lower() == name.lower() and os.path.isfile(path):
+                try:
+                    return Source.open(path, self._encoding, self._notes)
+                except InputError as error:
+                    raise InputError(f"{path.name}: {error}") from None
+        return None
+
+
+@contextmanager
+def _reading_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (FileNotFoundError, ValueError):
+        raise InputError("there is no such file") from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        if reason := getattr(error, "strerror", None):
+            raise InputError(f"the file cannot be read: {reason.lower()}") from None
+        raise InputError("the compressed file is damaged or cut short") from None

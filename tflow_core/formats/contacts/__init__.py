@@ -1,0 +1,1 @@
+"""Contact plans: one module a format, and the steps that they share."""

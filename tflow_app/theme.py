@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QGuiApplication
+
+from tflow_app.widgets.style import apply_style
 
 
 @dataclass(frozen=True)
@@ -51,13 +54,29 @@ DARK = Colours(
 )
 
 
+MODES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
+
+
 class Theme(QObject):
     changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.colours = LIGHT
+        self.mode = "light"
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
     def set_dark(self, dark: bool) -> None:
+        self.set_mode("dark" if dark else "light")
+
+    def set_mode(self, mode: str) -> None:
+        """Restyle the whole application. `mode` is a key of MODES."""
+        self.mode = mode if mode in MODES else "system"
+        self._apply()
+
+    def _apply(self) -> None:
+        system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        dark = system_is_dark if self.mode == "system" else self.mode == "dark"
         self.colours = DARK if dark else LIGHT
+        apply_style(self.colours)
         self.changed.emit()

@@ -1,0 +1,1 @@
+"""Importing, exporting, help and error reports."""

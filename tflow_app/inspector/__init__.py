@@ -1,0 +1,1 @@
+"""Edits whatever is selected, or the scenario itself."""

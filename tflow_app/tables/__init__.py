@@ -1,0 +1,1 @@
+"""Nodes, edges and problems as lists."""

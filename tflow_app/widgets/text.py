@@ -1,0 +1,53 @@
+"""Labels and tooltips that never mistake a user's text for markup."""
+
+from html import escape
+from typing import TypeVar
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QLabel, QWidget
+
+_Widget = TypeVar("_Widget", bound=QWidget)
+_LONGEST_UNWRAPPED_TIP = 70
+
+
+def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """`role` is one of muted, error, section, heading and title."""
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    label.setProperty("role", role)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    """For `setToolTip`, which would otherwise guess whether the text is HTML."""
+    short = max(map(len, text.split("\n"))) <= _LONGEST_UNWRAPPED_TIP
+    return text and f"<div style='white-space:{'pre' if short else 'pre-wrap'}'>{escape(text)}</div>"
+
+
+def no_mnemonic(text: str) -> str:
+    """For menus, tabs and buttons, which would swallow an ampersand."""
+    return text.replace("&", "&&")
+
+
+def described(widget: _Widget, name: str, tip: str = "") -> _Widget:
+    """Give a control its accessible name and its tooltip."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(plain_tip(tip or name))
+    return widget
+
+
+class ElidedLabel(QLabel):
+    """One line of plain text that is cut short instead of widening its panel."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, event: QEvent) -> None:
+        area = self.contentsRect()
+        shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
+        with QPainter(self) as painter:
+            painter.drawText(area, self.alignment() | Qt.TextFlag.TextSingleLine, shown)

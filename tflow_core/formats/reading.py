@@ -2,6 +2,7 @@
 
 A reader module has `OPTIONS`, `recognises(source) -> bool` and `read(source, reading) -> Scenario`.
 A writer has `write(scenario, writing) -> bytes`, and `WRITE_OPTIONS` if it takes any.
+A reader of tables also has `merge(source, reading, into) -> Scenario`.
 Modules import heavy packages inside their functions, because detection imports them all.
 """
 
@@ -47,6 +48,15 @@ class Notes:
         """An option that decides the answer was not given, and `value` was used."""
         self.assumed[option] = value
         self.warn(f"{remark} (option {option})")
+
+    def include(self, other: "Notes") -> None:
+        """Add the account of a further file."""
+        self.read.update(other.read)
+        for own, others in ((self.defaulted, other.defaulted), (self.skipped, other.skipped)):
+            for cause, places in others.items():
+                own.setdefault(cause, []).extend(places)
+        for remark in other.remarks:
+            self.warn(remark)
 
     def warnings(self) -> tuple[str, ...]:
         return (

@@ -1,0 +1,101 @@
+"""The arguments that put a question, shared by the commands."""
+
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from tflow_app.cli.console import progress_line
+from tflow_core.errors import InputError, at_place
+from tflow_core.model.editing import with_terminals
+from tflow_core.model.numbers import Number, quoted
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.units import parse_amount
+from tflow_core.options import Option
+from tflow_core.questions.table import QUESTIONS
+
+if TYPE_CHECKING:
+    from tflow_core.questions.answer import Answer
+
+
+def add_solve_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the question")
+    group.add_argument("--question", metavar="Q", help=f"one of {', '.join(QUESTIONS)} (default: quickest)")
+    group.add_argument("--method", metavar="M", help="`tflow list questions` shows each question's methods")
+    group.add_argument("--deadline", metavar="TIME", help="seconds, 90min, 1h30m, 01:30:00 or a date")
+    for flag, value in (("source", "AMOUNT"), ("sink", "CAPACITY")):
+        group.add_argument(
+            f"--{flag}",
+            action="append",
+            metavar=f"ID[={value}]",
+            help=f"replaces the file's {flag}s; unlimited without a number; may be repeated",
+        )
+    for name, (option, askers) in _question_options().items():
+        flag, dest = name.replace("_", "-"), f"asked_{name}"
+        help = f"{', '.join(askers)}: {option.help or option.label}".replace("%", "%%")
+        if option.kind == "flag":
+            group.add_argument(f"--{flag}", dest=dest, nargs="?", const="yes", metavar="yes|no", help=help)
+            group.add_argument(f"--no-{flag}", dest=dest, action="store_const", const="no", help=SUPPRESS)
+        else:
+            group.add_argument(f"--{flag}", dest=dest, metavar=option.kind.upper(), help=help)
+
+
+def _question_options() -> dict[str, tuple[Option, list[str]]]:
+    """Every option of any question or method, with the questions that take it."""
+    found: dict[str, tuple[Option, list[str]]] = {}
+    for question in QUESTIONS.values():
+        for option in (*question.options, *(each for method in question.methods for each in method.options)):
+            _, askers = found.setdefault(option.name, (option, []))
+            if question.name not in askers:
+                askers.append(question.name)
+    return found
+
+
+def solve_options(arguments: Namespace) -> dict[str, Any]:
+    """The keywords for `solve` that were given."""
+    given = {name: getattr(arguments, name) for name in ("question", "method", "deadline")}
+    given |= {name: getattr(arguments, f"asked_{name}") for name in _question_options()}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def with_given_terminals(scenario: Scenario, arguments: Namespace) -> Scenario:
+    """The scenario with any --source and --sink in place of its own."""
+    if not (arguments.source or arguments.sink):
+        return scenario
+    with at_place("--source"):
+        sources = _terminals(scenario, arguments.source) if arguments.source else None
+    with at_place("--sink"):
+        sinks = _terminals(scenario, arguments.sink) if arguments.sink else None
+    return with_terminals(scenario, sources, sinks)
+
+
+def _terminals(scenario: Scenario, words: Sequence[str]) -> dict[str, Number | None]:
+    amounts: dict[str, Number | None] = {}
+    for word in words:
+        # An id may itself hold "=", so the whole word is tried first.
+        name, sign, amount = word.rpartition("=")
+        if not sign or word in scenario.node_index:
+            name, amount = word, "unlimited"
+        if (id := _node_called(scenario, name)) in amounts:
+            raise InputError(f"the node {quoted(id)} is given twice")
+        amounts[id] = parse_amount(amount, scenario.unit)
+    return amounts
+
+
+def _node_called(scenario: Scenario, name: str) -> str:
+    """An id, or else the name of exactly one node."""
+    for id in (name, name.strip()):
+        if id in scenario.node_index:
+            return id
+    ids = [node.id for node in scenario.nodes if node.name and node.name == name.strip()]
+    if len(ids) > 1:
+        raise InputError(f"{len(ids):,} nodes are named {quoted(name)}; use an id, such as {quoted(ids[0])}")
+    return ids[0] if ids else scenario.node(name).id
+
+
+def ask(scenario: Scenario, arguments: Namespace) -> "Answer":
+    """Solve as the arguments say, with their sources and sinks."""
+    scenario = with_given_terminals(scenario, arguments)
+    from tflow_core.questions.solving import solve
+
+    with progress_line() as progress:
+        return solve(scenario, progress=progress, **solve_options(arguments))

@@ -1,0 +1,78 @@
+"""`tflow info`."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from tflow_app.cli import console
+from tflow_app.cli.loading import FILE_HELP, add_load_arguments, load_file
+from tflow_core.formats.loading import Imported
+from tflow_core.model.numbers import Number, plain
+from tflow_core.model.units import format_amount, format_date, format_duration, format_moment
+from tflow_core.model.words import counted
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    parser.add_argument("--json", action="store_true", help="print it as JSON")
+    add_load_arguments(parser)
+
+
+def run(arguments: Namespace) -> int:
+    imported = load_file(arguments)
+    facts = _facts(imported)
+    if arguments.json:
+        console.say_json(facts)
+    else:
+        console.say(*_lines(imported, facts), *console.warning_lines(facts["warnings"]))
+    return 0
+
+
+def _facts(imported: Imported) -> dict[str, Any]:
+    scenario, notes = imported.scenario, imported.notes
+    return {
+        "format": scenario.format,
+        "name": scenario.name,
+        "unit": scenario.unit,
+        "nodes": len(scenario.nodes),
+        "edges": len(scenario.edges),
+        "windows": sum(len(edge.windows) for edge in scenario.edges),
+        "sources": sum(bool(node.supplies) for node in scenario.nodes),
+        "sinks": sum(node.sink is not None for node in scenario.nodes),
+        "supply": _number(scenario.supply),
+        "resolution": _number(scenario.resolution),
+        "deadline": _number(scenario.deadline),
+        "epoch": scenario.epoch and scenario.epoch.isoformat(),
+        "warnings": scenario.warnings,
+        "read": notes.read,
+        "defaulted": _causes(notes.defaulted),
+        "skipped": _causes(notes.skipped),
+    }
+
+
+def _number(value: Number | None) -> int | float | None:
+    return None if value is None else plain(value)
+
+
+def _causes(places: dict[str, list[int | str | None]]) -> list[dict[str, Any]]:
+    return [
+        {"cause": cause, "count": len(at), "places": [place for place in at if place is not None]}
+        for cause, at in places.items()
+    ]
+
+
+def _lines(imported: Imported, facts: dict[str, Any]) -> list[str]:
+    scenario = imported.scenario
+    supply = f" ({format_amount(scenario.supply, scenario.unit)})" if facts["sources"] else ""
+    rows = {
+        "Name": scenario.name,
+        "Format": f"{imported.format.title} ({imported.format.name})",
+        "Network": ", ".join(counted(facts[f"{noun}s"], noun) for noun in ("node", "edge", "window")),
+        "Terminals": f"{counted(facts['sources'], 'source')}{supply}, {counted(facts['sinks'], 'sink')}",
+        "Unit": scenario.unit,
+        "Resolution": format_duration(scenario.resolution, exact=True),
+        "Starts": format_date(0, scenario.epoch) if scenario.epoch else "",
+        "Deadline": "" if scenario.deadline is None else format_moment(scenario.deadline, scenario.epoch),
+        "Read": ", ".join(f"{what}: {count:,}" for what, count in facts["read"].items()),
+        "Credit": scenario.credit,
+    }
+    return [f"{label:12}{text}" for label, text in rows.items() if text]

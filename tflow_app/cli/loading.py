@@ -1,0 +1,77 @@
+"""The arguments that say how to read a file, shared by the commands."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from typing import Any
+
+from tflow_app.cli.console import progress_line
+from tflow_core.errors import InputError
+from tflow_core.formats.loading import Imported, import_file
+from tflow_core.model.numbers import quoted
+
+FILE_HELP = "a file in any format that tflow reads, or example:NAME"
+
+# The other keywords of `import_file` and `save`.
+_RESERVED = {"path", "format", "into", "progress", "cancel", "scenario", "answer"}
+
+
+def add_load_arguments(parser: ArgumentParser, *, merging: bool = True) -> None:
+    group = parser.add_argument_group("reading the file")
+    group.add_argument("--from", dest="from_format", metavar="FORMAT", help="instead of detecting it")
+    group.add_argument(
+        "-O",
+        "--option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="an option of the file's format; `tflow list formats` shows them",
+    )
+    group.add_argument("--resolution", metavar="TIME", help="the grid on which times are placed, as in 0.1")
+    if merging:
+        group.add_argument(
+            "--merge",
+            action="append",
+            default=[],
+            metavar="TABLE",
+            help="a CSV, TSV or XLSX file of edges, windows, populations or shelters to merge in",
+        )
+        group.add_argument(
+            "--merge-option", action="append", default=[], metavar="NAME=VALUE", help="for the merged tables"
+        )
+
+
+def named_values(flag: str, pairs: Iterable[str]) -> dict[str, Any]:
+    """Options from NAME=VALUE words."""
+    options: dict[str, Any] = {}
+    for pair in pairs:
+        name, sign, value = pair.partition("=")
+        name = name.strip().replace("-", "_")
+        if not sign or not name:
+            raise InputError(f"{flag}: expected NAME=VALUE, found {quoted(pair)}")
+        if name in _RESERVED:
+            raise InputError(f"{flag}: there is no option {quoted(name)}; see tflow list formats")
+        if name in options:
+            raise InputError(f"{flag}: {name} is given twice")
+        options[name] = value
+    return options
+
+
+def load_options(arguments: Namespace) -> dict[str, Any]:
+    """The keywords for `load`."""
+    flags = {"format": arguments.from_format, "resolution": arguments.resolution}
+    given = {name: value for name, value in flags.items() if value is not None}
+    return named_values("--option", arguments.option) | given
+
+
+def load_file(arguments: Namespace) -> Imported:
+    """Read `arguments.file` and merge any tables into it. The notes count all of them."""
+    merge_options = named_values("--merge-option", arguments.merge_option)
+    if merge_options and not arguments.merge:
+        raise InputError("--merge-option needs --merge")
+    with progress_line() as progress:
+        imported = import_file(arguments.file, progress=progress, **load_options(arguments))
+        for table in arguments.merge:
+            merged = import_file(table, into=imported.scenario, progress=progress, **merge_options)
+            imported.notes.include(merged.notes)
+            imported = imported._replace(scenario=merged.scenario)
+    return imported

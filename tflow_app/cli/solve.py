@@ -1,0 +1,53 @@
+"""`tflow solve`."""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from tflow_app.cli import console
+from tflow_app.cli.asking import add_solve_arguments, ask
+from tflow_app.cli.loading import FILE_HELP, add_load_arguments, load_file
+from tflow_core.model.numbers import Number
+from tflow_core.model.units import format_moment
+from tflow_core.model.words import counted, edge_label, words_for
+
+if TYPE_CHECKING:
+    from tflow_core.questions.answer import Answer, Bottleneck
+
+_BOTTLENECKS_SHOWN = 5
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    parser.add_argument("--json", action="store_true", help="print the whole answer, with its plan and proof")
+    add_solve_arguments(parser)
+    add_load_arguments(parser)
+
+
+def run(arguments: Namespace) -> int:
+    answer = ask(load_file(arguments).scenario, arguments)
+    if arguments.json:
+        console.say_json(answer.to_dict())
+    else:
+        console.say(*answer.summary, *_bottleneck_lines(answer), *console.warning_lines(answer.warnings))
+    return 0
+
+
+def _bottleneck_lines(answer: "Answer") -> list[str]:
+    """The edges that are full for longest."""
+    scenario = answer.scenario
+    spans: dict[str, list[Bottleneck]] = {}
+    for bottleneck in answer.bottlenecks:
+        spans.setdefault(bottleneck.edge, []).append(bottleneck)
+
+    def time_full(edge: str) -> Number:
+        return sum(span.end - span.start for span in spans[edge])
+
+    lines = ["Bottlenecks, those full for longest first:"] if spans else []
+    for edge in sorted(spans, key=time_full, reverse=True)[:_BOTTLENECKS_SHOWN]:
+        first = format_moment(min(span.start for span in spans[edge]), scenario.epoch)
+        last = format_moment(max(span.end for span in spans[edge]), scenario.epoch)
+        times = f", in {len(spans[edge]):,} spans" if len(spans[edge]) > 1 else ""
+        lines.append(f"  {edge_label(scenario, scenario.edge(edge))}: from {first} to {last}{times}")
+    if (more := len(spans) - _BOTTLENECKS_SHOWN) > 0:
+        lines.append(f"  and {counted(more, 'more ' + words_for(scenario).edge)}")
+    return lines

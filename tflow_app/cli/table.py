@@ -1,0 +1,29 @@
+"""The one table of commands.
+
+Each names a module of this package with `add_arguments(parser)` and `run(arguments) -> int`.
+Only the module of the command that runs is imported.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    help: str
+    module: str
+
+    def code(self) -> ModuleType:
+        return import_module(f"tflow_app.cli.{self.module}")
+
+
+_ALL = (
+    Command("solve", "Answer a question about a scenario.", "solve"),
+    Command("info", "Say what a file holds, and what was assumed in reading it.", "info"),
+    Command("convert", "Write a scenario, or its plan, in another format.", "convert"),
+    Command("list", "List the examples, questions or formats, with their options.", "listing"),
+)
+
+COMMANDS = {command.name: command for command in _ALL}

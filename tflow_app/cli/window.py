@@ -1,0 +1,35 @@
+"""`tflow [FILE]`: opens the window."""
+
+from argparse import Action, ArgumentParser, Namespace
+
+from tflow_app.cli import console
+from tflow_app.cli.loading import FILE_HELP, add_load_arguments, load_options
+from tflow_core.errors import InputError, at_place
+from tflow_core.formats.loading import locate
+from tflow_core.formats.source import Source
+
+
+class _Version(Action):
+    def __call__(self, parser: ArgumentParser, *rest: object, **named: object) -> None:
+        from importlib.metadata import version  # slow to import
+
+        console.say(f"tflow {version('tflow')}")
+        parser.exit()
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", nargs="?", help=FILE_HELP)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    add_load_arguments(parser, merging=False)
+
+
+def run(arguments: Namespace) -> int:
+    options = load_options(arguments)
+    if arguments.file is not None:
+        with at_place(arguments.file):
+            Source.open(locate(arguments.file))  # a mistyped name is not worth a window
+    elif options:
+        raise InputError("options for reading need a FILE")
+    from tflow_app.launch import open_window
+
+    return open_window(arguments.file, options)

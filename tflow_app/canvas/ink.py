@@ -1,0 +1,124 @@
+"""Many lines and dots in one call to Qt, straight from arrays."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shiboken6
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
+
+from tflow_core.model.columns import Floats
+
+Colour = str | QColor
+
+_MOST_WITH_ROUND_ENDS = 1200
+_MOST_DRAWN_ONE_BY_ONE = 120
+
+
+def mixed(colour: Colour, other: Colour, share: float) -> str:
+    """`colour` with this share of `other`. Unlike transparency, it leaves no blots where lines meet."""
+    a, b = QColor(colour), QColor(other)
+    pairs = ((a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue()))
+    return "#" + "".join(f"{round(x + (y - x) * share):02x}" for x, y in pairs)
+
+
+def faded(colour: Colour, opacity: float) -> str:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result.name(QColor.NameFormat.HexArgb)
+
+
+def pen(colour: Colour | None, width: float = 1, *, dashed: bool = False) -> QPen:
+    if colour is None:
+        return QPen(Qt.PenStyle.NoPen)
+    result = QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
+    if dashed:
+        result.setDashPattern([2.5, 2.5])
+    return result
+
+
+def dress(painter: QPainter, fill: Colour | None, outline: Colour | None = None, width: float = 1) -> None:
+    painter.setPen(pen(outline, width))
+    painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else QColor(fill))
+
+
+def _pointer(array: Floats, kind: type) -> Any:
+    """The array as Qt's own structures, which are plain doubles. The array must outlive the call."""
+    return shiboken6.wrapInstance(array.ctypes.data, kind)
+
+
+def lines(
+    painter: QPainter, ends: Floats, colour: Colour, width: float, *, dashed: bool = False, flat: bool = False
+) -> None:
+    """One line for each row of x1, y1, x2, y2."""
+    if not len(ends):
+        return
+    ends = np.ascontiguousarray(ends, dtype=np.float64)
+    stroke = pen(colour, width, dashed=dashed and len(ends) <= _MOST_WITH_ROUND_ENDS)
+    if flat or len(ends) > _MOST_WITH_ROUND_ENDS or width <= 1:
+        stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
+    painter.setPen(stroke)
+    painter.drawLines(_pointer(ends, QLineF), len(ends))
+
+
+def arrowheads(painter: QPainter, at: Floats, heading: Floats, size: Floats, colour: Colour) -> None:
+    ahead = heading * size[:, None]
+    aside = ahead[:, ::-1] * (0.72, -0.72)
+    corners = np.stack(
+        (at + ahead, at - 0.8 * ahead + aside, at - 0.4 * ahead, at - 0.8 * ahead - aside), axis=1
+    )
+    dress(painter, colour)
+    for shape in corners.tolist():
+        painter.drawPolygon([QPointF(x, y) for x, y in shape])
+
+
+def discs(
+    painter: QPainter,
+    centres: Floats,
+    radius: Floats | float,
+    fill: str | None,
+    outline: str | None = None,
+    width: float = 1,
+) -> None:
+    """Crowds are stamped from a few sprites, unless the picture is a vector one."""
+    radii = np.broadcast_to(radius, len(centres))
+    engine = painter.paintEngine()
+    if len(centres) <= _MOST_DRAWN_ONE_BY_ONE or engine.type() != QPaintEngine.Type.Raster:
+        dress(painter, fill, outline, width)
+        for (x, y), r in zip(centres.tolist(), radii.tolist(), strict=True):
+            painter.drawEllipse(QPointF(x, y), r, r)
+        return
+    density = round(max(painter.deviceTransform().m11(), painter.device().devicePixelRatioF()) * 4) / 4
+    sizes = np.rint(radii * 3).astype(np.int64)
+    for size in np.flatnonzero(np.bincount(sizes)[1:]).tolist():
+        sprite = _sprite((size + 1) / 3, fill, outline, round(width, 1), density)
+        chosen = centres[sizes == size + 1]
+        stamps = np.empty((len(chosen), 10))
+        stamps[:, :2] = chosen
+        stamps[:, 2:] = (0, 0, sprite.width(), sprite.height(), 1 / density, 1 / density, 0, 1)
+        painter.drawPixmapFragments(_pointer(stamps, QPainter.PixmapFragment), len(stamps), sprite)
+
+
+@lru_cache(maxsize=512)
+def _sprite(radius: float, fill: str | None, outline: str | None, width: float, density: float) -> QPixmap:
+    side = math.ceil((2 * radius + (width if outline else 0) + 0.5) * density)
+    sprite = QPixmap(side, side)
+    sprite.fill(Qt.GlobalColor.transparent)
+    with QPainter(sprite) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        dress(painter, fill, outline, width * density)
+        painter.drawEllipse(QPointF(side / 2, side / 2), radius * density, radius * density)
+    return sprite
+
+
+def barriers(painter: QPainter, centres: Floats, radius: float, colour: str, paper: str) -> None:
+    """The road sign for "no entry"."""
+    discs(painter, centres, radius, colour, paper, 1)
+    half = np.array([radius * 0.45, 0])
+    lines(painter, np.hstack((centres - half, centres + half)), paper, radius * 0.36)
+
+
+def square(x: float, y: float, radius: float) -> QRectF:
+    return QRectF(x - radius, y - radius, 2 * radius, 2 * radius)

@@ -1,0 +1,1 @@
+"""Road and building networks: one module a format, and the rules that they share."""

@@ -1,0 +1,168 @@
+"""Coordinate systems: measuring in a file's own, and drawing in metres."""
+
+import math
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from tflow_core.errors import InputError
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads.values import BadValue
+from tflow_core.model.numbers import quoted
+from tflow_core.model.scenario import Point
+from tflow_core.options import Option
+
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
+LON_LAT = "EPSG:4326"
+LOCAL = "local"
+CRS_OPTION = Option(
+    "crs",
+    "Coordinate system",
+    "text",
+    help="Of the file's coordinates, such as EPSG:4326; or 'local' for metres on a plan of your own.",
+)
+
+_TOLERATED_DISTORTION = 0.005
+_WKT_POINT = re.compile(r"[(,]\s*([^\s(),]+)\s+([^\s(),]+)")
+
+
+@lru_cache(maxsize=32)
+def _system(text: str) -> "CRS":
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    # Old OSMnx wrote Python dicts, and old PROJ wrote "+init=".
+    if code := re.search(r"init\W+(epsg:\d+)", text, re.IGNORECASE):
+        text = code[1]
+    elif text.startswith("{'") or text.startswith("{u'"):
+        pairs = re.findall(r"'(\w+)':\s*u?'?([\w.+-]+)", text)
+        text = " ".join(f"+{key}" if value == "True" else f"+{key}={value}" for key, value in pairs)
+    try:
+        system = CRS.from_user_input(text)
+    except (CRSError, ValueError, TypeError, RecursionError):
+        raise InputError(f"{quoted(text)} is not a known coordinate system") from None
+    if not (system.is_geographic or system.is_projected):
+        raise InputError(f"{quoted(text)} is not a coordinate system for maps")
+    return system
+
+
+@lru_cache(maxsize=32)
+def _transformer(origin: str, target: str) -> "Transformer":
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    try:
+        return Transformer.from_crs(_system(origin), _system(target), always_xy=True)
+    except ProjError:
+        raise InputError(f"coordinates cannot be converted from {quoted(origin)}") from None
+
+
+def transform(points: Sequence[Point], origin: str, target: str) -> list[Point]:
+    if origin == target or not points:
+        return list(points)
+    xs, ys = _transformer(origin, target).transform([p[0] for p in points], [p[1] for p in points])
+    if not math.isfinite(sum(xs) + sum(ys)):
+        raise InputError(f"some coordinates lie outside the system {quoted(origin)}; set the option crs")
+    return list(zip(xs, ys, strict=True))
+
+
+def fits_lon_lat(point: Point) -> bool:
+    return abs(point[0]) <= 180 and abs(point[1]) <= 90
+
+
+def wkt_points(text: str) -> list[Point]:
+    """The points of a LINESTRING, or of all the parts of a MULTILINESTRING."""
+    try:
+        points = [(float(x), float(y)) for x, y in _WKT_POINT.findall(text)]
+    except ValueError:
+        points = []
+    if len(points) < 2 or not all(abs(x) + abs(y) < 1e10 for x, y in points):
+        raise BadValue("the shape is not a WKT line")
+    return points
+
+
+class Frame:
+    """A file's coordinates. `target` is the system in true metres that the scenario gets."""
+
+    def __init__(self, crs: str = "", sample: Sequence[Point] = (), *, metres: bool = False) -> None:
+        """Without a `crs`, `metres` tells whether the coordinates are known to be metres."""
+        self.crs = self.target = crs if sample else ""
+        self.geographic = False
+        self.unit: float | None = 1.0 if metres else None  # metres per coordinate unit, where that is fixed
+        if self.crs:
+            self._locate(sample)
+
+    def _locate(self, sample: Sequence[Point]) -> None:
+        from pyproj import Geod
+
+        self._earth = Geod(ellps="WGS84")
+        self.geographic = _system(self.crs).is_geographic
+        few = sample[:: len(sample) // 1000 + 1]
+        # The median, because a stray point must not choose the projection.
+        x, y = (sorted(axis)[len(few) // 2] for axis in zip(*few, strict=True))
+        if self.geographic and not fits_lon_lat((x, y)):
+            raise InputError(f"({x:g}, {y:g}) is not a longitude and latitude")
+        here, east = transform([(x, y), (x + 1, y)], self.crs, LON_LAT)
+        if not self.geographic:
+            self.unit = self._earth.inv(*here, *east)[2]
+            if not self.unit or not math.isfinite(self.unit):
+                raise InputError(f"the coordinates lie outside the system {quoted(self.crs)}")
+            if abs(self.unit - 1) < _TOLERATED_DISTORTION:
+                self.unit, self.target = 1.0, _system(self.crs).srs
+                self.crs = self.target
+                return
+        self.target = f"EPSG:{(32601 if here[1] >= 0 else 32701) + int((here[0] + 180) // 6) % 60}"
+
+    @property
+    def measurable(self) -> bool:
+        return self.geographic or self.unit is not None
+
+    def holds(self, point: Point) -> bool:
+        return not self.geographic or fits_lon_lat(point)
+
+    def length(self, points: Sequence[Point]) -> float:
+        """Metres along a line; coordinate units if the frame is not measurable."""
+        if not self.geographic:
+            return sum(math.dist(*pair) for pair in pairwise(points)) * (self.unit or 1)
+        if len(points) == 2:
+            return float(self._earth.inv(*points[0], *points[1])[2])
+        return float(self._earth.line_length([p[0] for p in points], [p[1] for p in points]))
+
+    def project(self, points: Sequence[Point]) -> list[Point]:
+        """To the target system, to the millimetre."""
+        if not self.measurable or not points:
+            return list(points)
+        import numpy as np
+
+        xs, ys = np.array(points, dtype=float).T
+        if self.crs != self.target:
+            xs, ys = _transformer(self.crs, self.target).transform(xs.copy(), ys.copy())
+            if not (np.abs(xs) + np.abs(ys) < 1e11).all():
+                raise InputError("some coordinates are too far from the rest to be drawn on one map")
+        return list(zip(np.round(xs, 3).tolist(), np.round(ys, 3).tolist(), strict=True))
+
+
+def frame_for(reading: Reading, stated: str, sample: Sequence[Point], *, metres: bool = False) -> Frame:
+    """The user's coordinate system, or else the one that the file states, if it can be used."""
+    if given := reading.options.get("crs"):
+        return Frame(metres=True) if given.strip().lower() == LOCAL else Frame(given, sample)
+    try:
+        return Frame(stated, sample, metres=metres)
+    except InputError as error:
+        reading.notes.warn(f"The file's coordinate system was not used: {error} (option crs)")
+        return Frame(metres=metres)
+
+
+def guessed_crs(reading: Reading, points: Sequence[Point]) -> str:
+    """Longitude and latitude for a file that names no system, if its points look like one region's."""
+    if reading.options.get("crs") or not points or not all(map(fits_lon_lat, points)):
+        return ""
+    spans = [max(axis) - min(axis) for axis in zip(*points, strict=True)]
+    if max(spans) > 20 or all(round(x, 2) == x and round(y, 2) == y for x, y in points):
+        return ""
+    reading.notes.assume("crs", LON_LAT, "Took the coordinates for longitude and latitude")
+    return LON_LAT

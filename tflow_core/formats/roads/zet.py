@@ -1,0 +1,116 @@
+"""The `.dat` files of zet and TU Berlin: an evacuation in whole time steps."""
+
+import re
+
+from tflow_core.errors import InputError
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads.network import Link, Network, paced
+from tflow_core.formats.roads.values import BadValue, above_zero, chosen, per_second, quantity, required
+from tflow_core.formats.source import Source
+from tflow_core.model.numbers import Number, tidy
+from tflow_core.model.scenario import Scenario, Sink, Window
+from tflow_core.model.units import parse_time
+from tflow_core.options import Option
+
+OPTIONS = (
+    Option("step", "Length of a step", "time", help="By default the file's Timestep comment, or else 1 s."),
+    Option("unit", "What is counted", "text", "units", "Only a name: amounts stay as the file has them."),
+    Option("limit_sinks", "Exits take only their demand", "flag", help="In zet, any exit takes any amount."),
+)
+
+_UNLIMITED = 2**31 - 1
+_FIELDS = {"V": 2, "S": 2, "T": 2, "E": 4}
+_IGNORED = {"N", "M", "TIME", "SCALE", "HOLDOVER"}
+_STEP = re.compile(r"^[ \t]*%[ \t]*time ?step[ \t]*[:=][ \t]*(\S[^\r\n]*)", re.IGNORECASE | re.MULTILINE)
+
+
+def recognises(source: Source) -> bool:
+    def has(record: str) -> bool:
+        return bool(re.search(rf"^[ \t]*{record}", source.head, re.MULTILINE | re.IGNORECASE))
+
+    body = r"(?:TIME[ \t]+\d|[VST][ \t]+\d+[ \t]+-?\d|E(?:[ \t]+\d+){4})"
+    return has(r"N[ \t]+\d+\s*$") and has(body)
+
+
+def read(source: Source, reading: Reading) -> Scenario:
+    text, network = source.text(reading.notes), Network(reading)
+    step = _step(text, reading)
+    declared: dict[str, list[str]] = {}
+    balances: dict[str, Number] = {}
+    lines = text.splitlines()
+    for line, content in enumerate(paced(lines, reading.control, "Reading the network"), 1):
+        if not (words := content.partition("%")[0].split()):
+            continue
+        record, fields = words[0].upper(), words[1:]
+        try:
+            if record in _IGNORED:
+                declared[record] = fields
+            elif record not in _FIELDS:
+                raise BadValue("not a record of this format")
+            elif len(fields) < _FIELDS[record]:
+                raise BadValue(f"a record {record} has too few fields")
+            elif record == "E":
+                _add_arc(network, fields, step, line)
+            else:
+                _add_node(network, record, fields, balances, line)
+        except BadValue as error:
+            reading.notes.skip(str(error), line)
+    _add_terminals(network, balances)
+    reading.notes.count("nodes", len(network.positions))
+    for record, what in (("N", "nodes"), ("M", "links")):
+        if declared.get(record, [])[:1] not in ([], [str(found := reading.notes.read[what])]):
+            reading.notes.warn(f"The file declares {declared[record][0]} {what}, but holds {found}.")
+    return network.scenario(reading.options["unit"], resolution=step)
+
+
+def _step(text: str, reading: Reading) -> Number:
+    above_zero(reading.options, "step")
+    if reading.options["step"] is None and (comment := _STEP.search(text)):
+        try:
+            step = parse_time(comment[1])
+        except InputError:
+            step = 0
+        if step:
+            reading.notes.assumed["step"] = step
+            return step
+    step = chosen(reading, "step", 1, "The file does not say how long a step is; used 1 s")
+    return step
+
+
+def _add_arc(network: Network, fields: list[str], step: Number, line: int) -> None:
+    network.notes.count("links")
+    capacity = required(quantity(fields[2], "capacity"), "capacity")
+    transit = required(quantity(fields[3], "transit time"), "transit time")
+    window = Window(
+        rate=None if capacity >= _UNLIMITED else per_second(capacity, step), transit=transit * step
+    )
+    network.add_link(Link(f"{fields[0]}-{fields[1]}", fields[0], fields[1], (window,)), line, listed=False)
+
+
+def _add_node(
+    network: Network, record: str, fields: list[str], balances: dict[str, Number], line: int
+) -> None:
+    id, text = fields[:2]
+    amount = required(quantity(text.removeprefix("-"), "supply"), "supply")
+    if record == "T" or text.startswith("-"):
+        amount = -amount
+    if record == "T":
+        network.sinks[id] = Sink()
+    # S and T repeat what V says, and must not be added to it.
+    if amount and balances.setdefault(id, amount) != amount:
+        network.notes.skip("a node is given a second, different supply", line)
+    if record == "V" and len(fields) >= 4:
+        if network.positions.get(id) is None:
+            network.positions.pop(id, None)
+        network.add_node(id, fields[2], fields[3], line)
+    else:
+        network.positions.setdefault(id, None)
+
+
+def _add_terminals(network: Network, balances: dict[str, Number]) -> None:
+    network.supplies = {id: amount for id, amount in balances.items() if amount > 0}
+    demands = {id: tidy(-amount) for id, amount in balances.items() if amount < 0}
+    limited = network.reading.options["limit_sinks"]
+    if demands and min(demands.values()) < sum(network.supplies.values()):
+        limited = chosen(network.reading, "limit_sinks", False, "As in zet, any exit takes any amount")
+    network.sinks |= {id: Sink(demand if limited else None) for id, demand in demands.items()}

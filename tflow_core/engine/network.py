@@ -16,7 +16,7 @@ from tflow_core.model.words import counted
 from tflow_core.plans.plan import Plan
 
 MOST_TICKS = 2**52
-MOST_QUANTA = 2**58
+MOST_QUANTA = 2**60
 """With these limits, a sum of a few times or of a few amounts fits int64."""
 
 
@@ -99,7 +99,10 @@ def to_network(scenario: Scenario, deadline: Number) -> Network:
         times(rates.top, step.numerator), times(rates.bottom, step.denominator), rates.unlimited
     )
     most = _most_deliverable(per_tick, end - start, tail, head, supplies, supply_node, rooms, scenario)
-    quantum, exact = _choose_quantum((per_tick, supplies, rooms, columns.storage), most)
+    # All supplies can end up at one node, so it is their sum that must fit.
+    capped = [min(amount, most) for amount in _ceilings(supplies).tolist()]
+    load = max(most, sum(capped) + most * int(supplies.unlimited.sum()))
+    quantum, exact = _choose_quantum((per_tick, supplies, rooms, columns.storage), load)
     unlimited = int(most // quantum) + 1
     rate, amount, room, storage = (
         _in_quanta(column, quantum, unlimited) for column in (per_tick, supplies, rooms, columns.storage)
@@ -205,7 +208,7 @@ def _choose_quantum(amounts: tuple[Column, ...], most: int) -> tuple[Number, boo
     base = Fraction(1, math.lcm(*set(supplies.bottom.tolist())))
     if most / base >= MOST_QUANTA:
         base = Fraction(1)
-    return tidy(base * Fraction(2) ** (math.ceil(max(most, 1) / base).bit_length() - 58)), False
+    return tidy(base * Fraction(2) ** (math.ceil(max(most, 1) / base).bit_length() - 60)), False
 
 
 def _in_quanta(column: Column, quantum: Number, unlimited: int) -> Ints:

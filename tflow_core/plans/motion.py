@@ -7,9 +7,9 @@ import numpy as np
 from tflow_core.model.columns import Floats, Ints
 from tflow_core.model.scenario import Scenario
 from tflow_core.plans.plan import Plan
+from tflow_core.plans.stocks import Curve, Stocks
 
-Curve = tuple[Floats, Floats]
-"""Corners (times, values) of a piecewise-linear function. A jump has two corners at one time."""
+__all__ = ["Curve", "Motion"]
 
 
 class Motion:
@@ -20,21 +20,28 @@ class Motion:
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario, columns, tick = scenario, scenario.columns, float(plan.tick)
+        self._step = None if plan.continuous else float(scenario.resolution)
         self.edge: Ints = plan.edge
         self.start: Floats = plan.start.astype(float) * tick
         self.end: Floats = plan.end.astype(float) * tick
-        self.rate: Floats = plan.rate.astype(float) * (float(plan.quantum) / tick)
+        self.rate: Floats = plan.rate.astype(float) * float(plan.quantum / plan.tick)
         self.amount: Floats = self.rate * (self.end - self.start)
         self.window: Ints = _windows_of(scenario, self.edge, self.start + tick / 2)
-        self.transit: Floats = self._transits()
-        self.gain: Floats = np.ones(len(plan))
+        self.transit: Floats = (
+            self.on_grid(columns.transit.floats)[self.window] if plan.transit is None else plan.transit
+        )
+        self.gain: Floats = np.ones(len(plan)) if plan.gain is None else plan.gain
         self.tail: Ints = columns.edge_tail[self.edge]
         self.head: Ints = columns.edge_head[self.edge]
-        self.duration = float((self.end + self.transit).max(initial=0.0))
+        # Whole ticks where possible, so that an arrival is the very float of the next departure.
+        ticks = self.transit / tick if plan.continuous else np.rint(self.transit / tick)
+        self.first_arrival: Floats = (plan.start.astype(float) + ticks) * tick
+        self.last_arrival: Floats = (plan.end.astype(float) + ticks) * tick
+        self.duration = float(self.last_arrival.max(initial=0.0))
 
-    def _transits(self) -> Floats:
-        step = float(self.scenario.resolution)
-        return np.ceil(self.scenario.columns.transit.floats[self.window] / step - 1e-9) * step
+    def on_grid(self, seconds: Floats) -> Floats:
+        """Transit or release times as the plan has them."""
+        return seconds if self._step is None else np.ceil(seconds / self._step * (1 - 1e-14)) * self._step
 
     def pieces_of(self, edge: int) -> slice:
         return slice(*np.searchsorted(self.edge, (edge, edge + 1)))
@@ -43,6 +50,10 @@ class Motion:
     def carried(self) -> Floats:
         """The total that enters each edge."""
         return np.bincount(self.edge, self.amount, len(self.scenario.edges))
+
+    @cached_property
+    def stocks(self) -> Stocks:
+        return Stocks(self)
 
 
 def _windows_of(scenario: Scenario, edge: Ints, time: Floats) -> Ints:

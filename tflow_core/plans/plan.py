@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tflow_core.model.columns import Ints, ints
+from tflow_core.model.columns import Floats, Ints, ints
 from tflow_core.model.numbers import Number, ratio, tidy
 
 
@@ -35,6 +35,10 @@ class Plan:
     rate: Ints
     tick: Number = 1
     quantum: Number = 1
+    # For drawing the plans of other models than the standard one.
+    continuous: bool = False  # times were not rounded to the resolution
+    transit: Floats | None = None  # of each piece, where that is not its window's
+    gain: Floats | None = None  # of each piece, where gains were heeded
 
     @classmethod
     def of(cls, flows: Iterable[tuple[int, Number, Number, Number]] = ()) -> "Plan":

@@ -30,7 +30,7 @@ class Answer:
     plan: Plan
     summary: tuple[str, ...] = ()  # plain sentences; the first is the answer
     bound: Number | None = None  # when not optimal: on the time for `quickest`, else on the amount
-    cut: Mapping[str, Number] = field(default_factory=dict)
+    cut: Mapping[str, Number | None] = field(default_factory=dict)  # None: never cut off
     violated: tuple[str, ...] = ()
     stranded: Mapping[str, Number | None] = field(default_factory=dict)  # what the plan leaves at each source
     bottlenecks: tuple[Bottleneck, ...] = ()

@@ -1,0 +1,1 @@
+"""Speed and memory against targets. Run a module with `python -m benchmarks.NAME`."""

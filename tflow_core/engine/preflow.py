@@ -1,0 +1,150 @@
+"""The engine: a maximum flow on the time-expanded network, which is held only as step functions.
+
+All supplies start as stock at their nodes. Push and relabel (kernels/push.py) drives stock towards sinks with
+room, and a backward search (kernels/search.py) renews the distances now and then. When no excess can reach
+a sink, the search's labels are a minimum cut. Stranded excess is then sent back the way it came.
+Nothing is sized by the number of ticks.
+"""
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tflow_core.control import Control
+from tflow_core.engine.graph import build_graph, read_plan, repacked
+from tflow_core.engine.kernels import layout
+from tflow_core.engine.kernels.booking import release
+from tflow_core.engine.kernels.push import push
+from tflow_core.engine.kernels.search import search
+from tflow_core.engine.network import Network
+from tflow_core.model.columns import Ints
+from tflow_core.plans.plan import Plan
+
+_MEAN_LENGTH = 8
+_WORK_BETWEEN_REPORTS = 200_000
+
+
+class Preflow:
+    """Call `advance` and `maximise` as often as wanted, then read `cut` and `plan`."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.graph, self._arc_of_window, self._refunds = build_graph(network)
+        self._forward = np.zeros(len(self.graph.arcs), dtype=bool)
+        self._forward[self._arc_of_window[self._arc_of_window >= 0]] = True
+        self._backward = self._forward[self.graph.arcs["twin"]]
+        self._offers = np.empty(4 * len(self.graph.arcs) + len(self.graph.nodes), layout.OFFER)
+        self._buckets = np.empty(layout.LONGEST_ARC + 1, dtype=np.int64)
+        self._released = np.zeros(len(network.supply_node), dtype=bool)
+        self.graph.nodes["keep"][network.sink_node] = network.sink_room
+        self.graph.arcs["length"] = self._lengths()
+
+    def _lengths(self) -> Ints:
+        """Lengths that follow transit keep distances to a few steps a node. Undoing flow is nearly free."""
+        transit = self.graph.arcs["transit"][self._forward]
+        scale = _MEAN_LENGTH / max(transit.sum(dtype=float) / max(len(transit), 1), 1)
+        lengths = self._backward.astype(np.int64)
+        lengths[self._forward] = np.minimum(1 + np.rint(transit * scale), layout.LONGEST_ARC)
+        return lengths
+
+    def copy(self) -> "Preflow":
+        other = copy.copy(self)
+        other.graph, other._released = repacked(self.graph), self._released.copy()
+        return other
+
+    @property
+    def deadline(self) -> int:
+        return int(self.graph.counts["deadline"][0])
+
+    @property
+    def received(self) -> Ints:
+        """What each node holds as a sink, in quanta."""
+        return np.minimum(self.graph.nodes["held"], self.graph.nodes["keep"])[:-1]
+
+    @property
+    def delivered(self) -> int:
+        return int(self.received.sum())
+
+    @property
+    def stranded(self) -> Ints:
+        """Whether each node has excess."""
+        return (self.graph.nodes["held"] > self.graph.nodes["keep"])[:-1]
+
+    def advance(self, deadline: int, sources: Ints | None = None) -> None:
+        """Move the deadline later, and release the supplies before it: all, or those of some nodes."""
+        network = self.network
+        self.graph.counts["deadline"] = deadline
+        due = ~self._released & (network.supply_at < deadline) & (network.supply_amount > 0)
+        if sources is not None:
+            due &= np.isin(network.supply_node, sources)
+        self._released |= due
+        self._each(release, self._refunds[due], network.supply_at[due], network.supply_amount[due])
+
+    def limit_sinks(self, rooms: Ints) -> None:
+        """Let each of the network's sinks take this much. A room must not fall below what it has received."""
+        self.graph.nodes["keep"][self.network.sink_node] = rooms
+
+    def maximise(self, control: Control) -> None:
+        """Deliver all that can be in by the deadline."""
+        wanted = max(min(int(self.graph.nodes["held"].sum()), self.network.unlimited), 1)
+        self._drive(lambda: control.step("Finding routes", self.delivered / wanted))
+
+    def cut(self) -> Ints:
+        """After `maximise`: the tick from which each node can get nothing more to a sink."""
+        return self.graph.nodes["latest"][:-1] + 1
+
+    def settle(self, control: Control) -> None:
+        """Hand stranded excess back to its supplies, for good. This spoils `cut` until the next `maximise`."""
+        if not self.stranded.any():
+            return
+        rooms, lengths = self.graph.nodes["keep"].copy(), self.graph.arcs["length"].copy()
+        self.graph.nodes["keep"][:-1] = self.received
+        self.graph.arcs["length"] = self._backward
+        self.graph.arcs["length"][self._refunds] = 1
+        self._drive(lambda: control.step("Completing the plan"))
+        self.graph.nodes["keep"], self.graph.arcs["length"] = rooms, lengths
+
+    def plan(self, control: Control) -> Plan:
+        self.settle(control)
+        return read_plan(self.graph, self._arc_of_window, self.network)
+
+    def _drive(self, report: Callable[[], None]) -> None:
+        while True:
+            report()
+            before = self._work
+            if not self._search(report):
+                return
+            # Spend about as long pushing as searching.
+            until = 2 * self._work - before + 200
+            while self._work < until:
+                status = push(self.graph, min(until, self._work + _WORK_BETWEEN_REPORTS))
+                if status == layout.DONE:
+                    break
+                if status == layout.POOL_FULL:
+                    self._grow()
+                report()
+
+    def _search(self, report: Callable[[], None]) -> bool:
+        """Whether any excess can reach a target."""
+        while (status := search(self.graph, self._offers, self._buckets)) != layout.DONE:
+            if status == layout.POOL_FULL:
+                self._grow()
+            elif status == layout.OFFERS_FULL:
+                self._backward = self._forward[self.graph.arcs["twin"]]
+        self._offers = np.empty(4 * len(self._offers), layout.OFFER)
+            report()
+        return bool(self.graph.counts["tasks"][0])
+
+    def _each(self, kernel: Callable[..., int], *columns: Any) -> None:
+        done = 0
+        while (done := kernel(self.graph, *columns, done)) < len(columns[0]):
+            self._grow()
+
+    def _grow(self) -> None:
+        self.graph = repacked(self.graph, 2 * (len(self.graph.pool) - int(self.graph.counts["used"][0])))
+
+    @property
+    def _work(self) -> int:
+        return int(self.graph.counts["work"][0])

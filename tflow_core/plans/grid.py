@@ -1,0 +1,46 @@
+"""The checker's own reading of a scenario's times. It shares no code with the engine's, on purpose."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from tflow_core.model.columns import Column, Ints, ints, times
+from tflow_core.model.numbers import Number, ratio
+from tflow_core.model.scenario import Scenario
+
+FOREVER = 2**60
+"""Stands for every tick that no plan can reach."""
+
+
+def common_unit(*values: Number) -> Number:
+    """The greatest number of which each value is a whole multiple."""
+    return ratio(math.gcd(*(v.numerator for v in values)), math.lcm(*(v.denominator for v in values)))
+
+
+def column_unit(column: Column) -> Number:
+    """A number of which each entry is a whole multiple."""
+    return ratio(1, math.lcm(*np.unique(column.bottom).tolist()))
+
+
+def floor_in(column: Column, unit: Number) -> Ints:
+    return times(column.top, unit.denominator) // times(column.bottom, unit.numerator)
+
+
+def ceil_in(column: Column, unit: Number) -> Ints:
+    return -(-times(column.top, unit.denominator) // times(column.bottom, unit.numerator))
+
+
+class Grid:
+    """Times rounded to `step` on the safe side, and counted in `unit`, which divides `step`."""
+
+    def __init__(self, scenario: Scenario, step: Number, unit: Number) -> None:
+        columns, factor = scenario.columns, int(Fraction(step, unit))
+
+        def counted(steps: Ints) -> Ints:
+            return ints(np.minimum(times(steps, factor), FOREVER))
+
+        self.start = counted(ceil_in(columns.start, step))
+        self.end = np.where(columns.end.unlimited, FOREVER, counted(floor_in(columns.end, step)))
+        self.transit = counted(ceil_in(columns.transit, step))
+        self.release = counted(ceil_in(columns.supply_at, step))

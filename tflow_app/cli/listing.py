@@ -53,7 +53,8 @@ def _formats() -> Iterator[str]:
 
 def _option_lines(flag: str, options: Iterable[Option]) -> Iterator[str]:
     for option in options:
-        yield f"    {flag} {option.name}={'|'.join(option.choices) or option.kind.upper()}: {_described(option)}"
+        values = "yes|no" if option.kind == "flag" else "|".join(option.choices) or option.kind.upper()
+        yield f"    {flag} {option.name}={values}: {_described(option)}"
 
 
 def _described(option: Option) -> str:

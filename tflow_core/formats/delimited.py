@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ HeaderTest = Callable[[list[str]], bool]
 
 _SEPARATORS = (",", ";", "\t", "|")
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_ROWS_SEARCHED = 60
+ROWS_SEARCHED = 60
 _SAMPLE = 65_536
 
 # The default of 128 kB is too small for the geometry of a long road.
@@ -34,6 +34,10 @@ csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
 class Row(NamedTuple):
     line: int
     cells: list[str]  # trimmed
+
+
+HeaderChoice = Callable[[Sequence[Row]], Row | None]
+"""Picks the header from the first rows."""
 
 
 def key(heading: str) -> str:
@@ -86,7 +90,7 @@ class Table:
 
 def find_header(source: Source, is_header: HeaderTest | None = None) -> list[str] | None:
     """The header's keys, if the start of the file has one. Never raises."""
-    found = _dialect(source.head, is_header)
+    found = dialect(source.head, partial(header_among, is_header=is_header))
     return [key(cell) for cell in found[1].cells] if found else None
 
 
@@ -97,13 +101,14 @@ def read_table(
     *,
     decimal: str | None = None,
     control: Control | None = None,
+    choose: HeaderChoice | None = None,
 ) -> Table:
     """The file's table. Empty rows and repeats of the header are passed over.
 
-    Without `is_header`, the header is the first row that is about as full as those below it.
+    Without `is_header` or `choose`, the header is the first row that is about as full as those below it.
     """
     text = source.text(notes)
-    if not (found := _dialect(text[:_SAMPLE], is_header)):
+    if not (found := dialect(text[:_SAMPLE], choose or partial(header_among, is_header=is_header))):
         raise InputError("found no row of column headings")
     separator, header = found
     rows = split_rows(text, separator, control)
@@ -171,16 +176,16 @@ def arrange(rows: Iterable[Row], header: Row, separator: str, notes: Notes, deci
     return table
 
 
-def _dialect(sample: str, is_header: HeaderTest | None) -> tuple[str, Row] | None:
+def dialect(sample: str, choose: HeaderChoice) -> tuple[str, Row] | None:
     """The separator that gives a header, and the most rows as wide as it."""
     declared = _DECLARED.match(sample)
     best, best_score = None, (0, 0)
     for separator in (declared[1],) if declared else _SEPARATORS:
         rows: list[Row] = []
         with suppress(InputError):
-            for row in islice(split_rows(sample, separator), _ROWS_SEARCHED):
+            for row in islice(split_rows(sample, separator), ROWS_SEARCHED):
                 rows.append(row)
-        if header := header_among(rows, is_header):
+        if header := choose(rows):
             width = len(header.cells)
             score = (sum(len(row.cells) == width for row in rows) if width > 1 else 0, width)
             if score > best_score:

@@ -107,7 +107,7 @@ def _first_repeat(text: str) -> int:
 
 
 def _require_shallow(value: Any) -> None:
-    level = [[value]]
+    level: list[Any] = [[value]]
     for _ in range(limits.MAX_NESTING + 1):
         level = [
             item

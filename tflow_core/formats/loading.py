@@ -59,7 +59,10 @@ def import_file(
     with _naming(path), _collector_paused():
         source = Source.open(locate(path), ENCODING.parse(options.get("encoding")), notes)
         control.step(f"Reading {source.name}")
-        chosen = format_named(format) if format else _recognise(source)
+        if format:
+            chosen = format_named(format)
+        else:
+            chosen = _recognise(source) if into is None else _recognise_for_merging(source)
         settled = settle_options(chosen.options, options, f"the format {chosen.name}")
         reading, code = Reading(settled, notes, control), chosen.code()
         if into is None:
@@ -72,7 +75,8 @@ def import_file(
             raise InputError(f"only CSV, TSV and XLSX tables can be merged, and this is {chosen.name}")
         _require_within_limits(scenario)
         resolution = scenario.resolution if settled["resolution"] is None else settled["resolution"]
-        warnings = tuple(dict.fromkeys((*scenario.warnings, *notes.warnings())))
+        prefix = "" if into is None else f"{source.name}: "
+        warnings = tuple(dict.fromkeys((*scenario.warnings, *(prefix + each for each in notes.warnings()))))
         scenario = replace(scenario, resolution=resolution, warnings=warnings)
     assumed = {name: value for name, value in notes.assumed.items() if options.get(name) is None}
     return Imported(scenario, chosen, notes, settled | assumed)
@@ -107,6 +111,17 @@ def _recognise(source: Source) -> Format:
         if format.can_read and format.code().recognises(source):
             return format
     raise InputError(_why_unknown(source))
+
+
+def table_format(source: Source) -> Format:
+    """The format that reads this file as plain tables."""
+    return FORMATS["xlsx" if FORMATS["xlsx"].code().recognises(source) else "csv"]
+
+
+def _recognise_for_merging(source: Source) -> Format:
+    """A table may look like a contact plan too, but only as a table can it be merged."""
+    format = table_format(source)
+    return format if format.code().recognises(source) else _recognise(source)
 
 
 def _why_unknown(source: Source) -> str:

@@ -1,0 +1,235 @@
+"""From tables to a scenario, alone or merged into another."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from tflow_core.errors import InputError, at_place
+from tflow_core.formats.decimals import DECIMAL
+from tflow_core.formats.delimited import key
+from tflow_core.formats.native.keys import usual_kind
+from tflow_core.formats.reading import Notes, Reading
+from tflow_core.formats.tables import dates, measures
+from tflow_core.formats.tables.cells import Typed, unescaped
+from tflow_core.formats.tables.draft import Draft
+from tflow_core.formats.tables.edge_rows import EdgeRows
+from tflow_core.formats.tables.layout import Layout, Sheet, lay_out
+from tflow_core.formats.tables.node_rows import NodeRows
+from tflow_core.formats.tables.placing import Placing
+from tflow_core.formats.tables.roles import ROLES
+from tflow_core.formats.tables.values import Context, decimals_of, rows_of
+from tflow_core.model.numbers import Number, quoted
+from tflow_core.model.presets import PRESETS
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.units import format_date, parse_time
+from tflow_core.model.words import listed
+from tflow_core.options import Option
+
+_TIME_UNITS = ("ms", "s", "min", "h", "d")
+
+OPTIONS = (
+    Option(
+        "columns", "Columns", "mapping", None, "Roles by heading, as in Origin=from,#4=rate,Notes=ignore."
+    ),
+    Option("units", "Units of columns", "mapping", None, "By heading, as in Capacity=veh/h,Length=km."),
+    Option("unit", "What is counted", "text", None, "Such as people, vehicles, bytes or bits."),
+    Option("time_unit", "Times are in", "choice", None, "Where a table does not say.", _TIME_UNITS),
+    Option("rate_per", "Capacities are per", "choice", None, "Where a table does not say.", _TIME_UNITS[1:]),
+    Option("two_way", "Edges run both ways", "flag", None, "Where no column says."),
+    Option("speed", "Speed", "number", None, "In metres a second, for edges that have only a length."),
+    Option("persons_per_vehicle", "People in a vehicle", "number", None, "Where a table counts the other."),
+    Option("overlaps", "Rows that overlap", "choice", None, "For one edge at one time.", ("lowest", "add")),
+    Option(
+        "outside",
+        "Outside the table's times",
+        "choice",
+        None,
+        "What becomes of an existing edge that the table gives windows.",
+        ("keep", "close"),
+    ),
+    Option("snap", "Use the nearest node", "flag", True, "For merged rows with a position and no known id."),
+    Option("epoch", "Date of time 0", "date", None, "For a table with dates; by default its first."),
+    Option("dates", "Order in dates", "choice", None, "Of 01/02/2027.", ("day-first", "month-first")),
+    DECIMAL,
+)
+
+TEXT_SETTINGS = ("name", "description", "credit", "kind", "unit", "question", "crs")
+NUMBER_SETTINGS = ("resolution", "deadline", "scale", "persons_per_vehicle")
+_SAMPLED_ROWS = 200
+
+
+def build(sheets: Sequence[Sheet], reading: Reading, into: Scenario | None = None) -> Scenario:
+    notes = reading.notes
+    layouts = _usable(lay_out(sheets, reading.options, into), notes)
+    settings = _settings(layouts, reading)
+    is_complete = "unit" in settings  # as when tflow wrote it
+    if into is not None and settings:
+        notes.warn("The table's settings were not merged; its times count from the scenario's start.")
+    base = into or _empty_scenario(layouts, reading, settings)
+    context = _context(layouts, reading, base, is_merging=into is not None)
+    draft, placing = Draft(base, notes), Placing(base, reading)
+    NodeRows(context, draft, placing).add([layout for layout in layouts if "nodes" in layout.holds])
+    placing.report()
+    draft.know_names()
+    _add_edges([layout for layout in layouts if "edges" in layout.holds], context, draft, is_complete)
+    if not (notes.read or is_complete):
+        causes = [warning for warning in notes.warnings() if warning.startswith("Skipped")]
+        raise InputError(f"no row could be read. {' '.join(causes[:3]) or 'The table has only headings.'}")
+    _warn_of_twins(draft)
+    scenario = replace(
+        base,
+        nodes=tuple(draft.nodes.values()),
+        edges=tuple(draft.edges.values()),
+        epoch=context.epoch,
+        crs=placing.crs,
+        scale=placing.scale,
+    )
+    return scenario if into or "resolution" in settings else replace(scenario, resolution=_grid(scenario))
+
+
+def _usable(layouts: list[Layout], notes: Notes) -> list[Layout]:
+    if not any(layout.holds for layout in layouts):
+        found = listed([quoted(heading) for layout in layouts for heading in layout.sheet.table.header], 8)
+        raise InputError(
+            f"the headings ({found or 'none'}) are not those of edges (from, to, capacity), "
+            "windows (edge, start, end, capacity), populations (node, population) "
+            "or shelters (shelter, capacity); say which is which with the option columns"
+        )
+    for layout in layouts:
+        name, table = layout.sheet
+        used = {column.position: column.heading for column in layout.columns.values()}
+        unused = [heading for index, heading in enumerate(table.header) if index not in used]
+        if not layout.holds:
+            notes.skip("the sheet's headings were not understood (option columns)", name)
+            continue
+        if twins := [
+            each.heading
+            for role, each in layout.columns.items()
+            if role in layout.guessed and each.heading in unused
+        ]:
+            raise InputError(
+                f"two columns are headed {quoted(twins[0])}; choose with the option columns, as in #3=ignore"
+            )
+        if any(unused):
+            where = f" of {name}" if name else ""
+            headings = listed([quoted(each) for each in unused if each], 8)
+            notes.warn(f"Columns{where} not used: {headings} (option columns)")
+    return [layout for layout in layouts if layout.holds]
+
+
+def _settings(layouts: list[Layout], reading: Reading) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for layout in layouts:
+        decimals = decimals_of(layout, reading)
+        for line, cells in rows_of(layout, "settings"):
+            name, cell = (
+                key(cells[layout.columns["setting"].position]),
+                cells[layout.columns["value"].position],
+            )
+            text = unescaped(cell)
+            with at_place(f"row {line}: {name[:40]}"):
+                if name not in (*TEXT_SETTINGS, *NUMBER_SETTINGS, "epoch"):
+                    reading.notes.skip("there is no such setting", layout.place(line))
+                elif text and name in NUMBER_SETTINGS and not dates.match_date(text):
+                    text = text if type(cell) is Typed else decimals.plain(text)
+                    settings[name] = parse_time(text) if name in ("resolution", "deadline") else text
+                elif text and name in ("epoch", "deadline"):
+                    if not (date := dates.match_date(text)):
+                        raise InputError(f"{quoted(text)} is not a date")
+                    settings[name] = dates.read_date(date, reading.options["dates"])
+                elif text:
+                    settings[name] = text
+    if hasattr(settings.get("deadline"), "isoformat"):
+        settings["deadline"] = parse_time(settings["deadline"].isoformat(), settings.get("epoch"))
+    return settings
+
+
+def _empty_scenario(layouts: list[Layout], reading: Reading, settings: dict[str, Any]) -> Scenario:
+    unit = reading.options["unit"] or settings.get("unit") or _unit_shown(layouts)
+    if not unit:
+        reading.notes.assume("unit", unit := "units", "The table does not say what it counts")
+    persons = reading.options["persons_per_vehicle"] or settings.get("persons_per_vehicle")
+    return Scenario(**{"kind": usual_kind(unit), **settings, "unit": unit, "persons_per_vehicle": persons})
+
+
+def _unit_shown(layouts: list[Layout]) -> str:
+    """The unit that the rates are written in, or else the amounts, or else that the kinds of edge imply."""
+    for role in ("rate", "kind", "supply", "sink_capacity"):
+        for layout in layouts:
+            if column := layout.columns.get(role):
+                cells = [row.cells[column.position] for row in layout.sheet.table.rows[:_SAMPLED_ROWS]]
+                if role == "kind":
+                    units = [PRESETS[cell.lower()].unit for cell in cells if cell.lower() in PRESETS]
+                else:
+                    written = (column.unit, *(cell.lstrip("0123456789.,+- ") for cell in cells))
+                    units = list(map(measures.counted_in, written))
+                if unit := next(filter(None, units), ""):
+                    return unit
+    return ""
+
+
+def _context(layouts: list[Layout], reading: Reading, base: Scenario, is_merging: bool) -> Context:
+    options = reading.options
+    for name in ("speed", "persons_per_vehicle"):
+        if options[name] is not None and options[name] <= 0:
+            raise InputError(f"{name} must be above 0")
+    if options["unit"] not in (None, base.unit):
+        raise InputError(f"unit: the scenario counts in {base.unit}; give the table's with the option units")
+    if base.epoch and options["epoch"] not in (None, base.epoch):
+        raise InputError(f"epoch: the scenario already starts at {format_date(0, base.epoch)}")
+    cells = {
+        row.cells[column.position]
+        for layout in layouts
+        for role, column in layout.columns.items()
+        if ROLES[role].measure == "moment"
+        for row in layout.sheet.table.rows
+    }
+    found = list(filter(None, map(dates.match_date, cells)))
+    order, epoch = options["dates"] or dates.order_shown(found), base.epoch or options["epoch"]
+    if found and not epoch and not is_merging:
+        read = []
+        for date in found:
+            try:
+                read.append(dates.read_date(date, order))
+            except InputError:
+                continue  # reported with its row
+        if epoch := min(read, default=None):
+            reading.notes.assume("epoch", epoch, f"Time 0 is the table's first date, {format_date(0, epoch)}")
+    persons = options["persons_per_vehicle"] or base.persons_per_vehicle
+    return Context(reading, base.unit, persons, epoch, order)
+
+
+def _add_edges(layouts: list[Layout], context: Context, draft: Draft, is_complete: bool) -> None:
+    """Tables that join nodes come first, then those that only give windows."""
+    layouts = sorted(layouts, key=lambda layout: ("from" not in layout.columns, "rate" in layout.columns))
+    for position, layout in enumerate(layouts):
+        roles = layout.columns.keys()
+        rates_follow = "rate" not in roles and any("rate" in later.columns for later in layouts[position:])
+        if not draft.edges and not {"from", "to"} <= roles:
+            raise InputError("this table gives windows of edges, so it must be merged into a scenario")
+        is_open = "from" in roles and roles.isdisjoint(("two_way", "one_way")) and not is_complete
+        if is_open and context.reading.options["two_way"] is None:
+            context.reading.notes.assume("two_way", False, "Each row was taken to run one way only")
+        EdgeRows(layout, context, draft, rates_follow).add()
+
+
+def _warn_of_twins(draft: Draft) -> None:
+    counts = Counter(id.casefold() for id in draft.nodes)
+    twins = [id for id in draft.nodes if counts[id.casefold()] > 1 and id not in draft.base.node_index]
+    if twins:
+        draft.notes.warn(
+            f"These nodes differ from another only in letter case: {listed(list(map(quoted, twins)))}."
+        )
+
+
+def _grid(scenario: Scenario) -> Number:
+    """The coarsest decimal resolution that moves no time, or else a millisecond."""
+    times = [
+        time for edge in scenario.edges for w in edge.windows for time in (w.start, w.end or 0, w.transit)
+    ]
+    times += [supply.at for node in scenario.nodes for supply in node.supplies]
+    parts = {time.denominator for time in times}
+    steps = (10**places for places in range(7) if not any(10**places % part for part in parts))
+    return Fraction(1, next(steps, 1000))

@@ -1,0 +1,31 @@
+"""Text in cells: never a formula, and read back exactly as it was."""
+
+import json
+import re
+
+# A spreadsheet would take these for a formula, or a fraction for a date.
+_ACTIVE = re.compile(r"'*(?:[=+\-@]|\d+/\d+$)")
+# These would be trimmed, refused or altered on the way, or start a formula where ";" separates cells.
+_FRAGILE = re.compile(r"""^\s|\s$|^'"|[\x00-\x1f\ufeff\ufffe\uffff]|;\s*["=+\-@]|x005F_|_x[0-9A-Fa-f]{4}_""")
+
+
+class Typed(str):
+    """A cell that a workbook holds as a number, so that its decimal mark is certain."""
+
+
+def escaped(text: str, *, typed: bool = False) -> str:
+    """The cell for a text. A `typed` cell is marked as text by its file, and needs no apostrophe."""
+    if _FRAGILE.search(text):
+        return "'" + json.dumps(text).replace(";", r"\u003b").replace("_", r"\u005f")
+    return "'" + text if _ACTIVE.match(text) and (not typed or text.startswith("'")) else text
+
+
+def unescaped(cell: str) -> str:
+    if not cell.startswith("'"):
+        return str(cell)
+    if cell.startswith("'\""):
+        try:
+            return str(json.loads(cell[1:]).encode().decode())
+        except ValueError:
+            return cell
+    return cell[1:] if _ACTIVE.match(cell) else cell

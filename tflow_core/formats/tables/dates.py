@@ -1,0 +1,67 @@
+"""Dates as spreadsheets show them."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime
+
+from tflow_core.errors import InputError
+from tflow_core.formats.decimals import Ambiguous
+from tflow_core.model.numbers import quoted
+from tflow_core.model.units import parse_date
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME = r"(?:[T ,]+(?P<time>.*))?"
+_FORMS = [
+    re.compile(form + _TIME)
+    for form in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4}|\d\d)",
+        r"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{4}|\d\d)",
+        r"(?P<day>\d\d?)[- ](?P<month>[A-Za-z]{3,9})[- ](?P<year>\d{4}|\d\d)",
+        r"(?P<month>[A-Za-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+    )
+]
+_TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])((?::\d\d){0,2}(?:\.\d+)?)\s*([ap])\.?m\.?(.*)", re.IGNORECASE)
+
+
+def match_date(text: str) -> re.Match[str] | None:
+    if len(text) < 6 or text.replace(".", "", 1).isdigit():
+        return None
+    return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+
+
+def on_24_hours(clock: str) -> str:
+    """`2:30 PM` as `14:30`. Anything else stays as it is."""
+    if not (match := _TWELVE_HOURS.fullmatch(clock)):
+        return clock
+    return f"{int(match[1]) % 12 + 12 * (match[3].lower() == 'p'):02}{match[2] or ':00'}{match[4]}"
+
+
+def order_shown(dates: Iterable[re.Match[str]]) -> str | None:
+    """Whether the day or the month comes first, if some date such as 31/01/2027 shows it."""
+    orders = set()
+    for date in dates:
+        if "first" in date.re.groupindex:
+            orders |= {"day-first"} if int(date["first"]) > 12 else set()
+            orders |= {"month-first"} if int(date["second"]) > 12 else set()
+    return orders.pop() if len(orders) == 1 else None
+
+
+def read_date(match: re.Match[str], order: str | None) -> datetime:
+    if "first" in match.re.groupindex:
+        day, month = match["first"], match["second"]
+        if order is None and int(day) != int(month):
+            raise Ambiguous(
+                f"in {quoted(match[0])}, the day or the month could come first; "
+                "set the option dates to day-first or month-first"
+            )
+        day, month = (month, day) if order == "month-first" else (day, month)
+    else:
+        day, month = match["day"], match["month"]
+    if not month.isdigit():
+        if month[:3].lower() not in _MONTHS:
+            raise InputError(f"{quoted(month)} is not a month")
+        month = str(_MONTHS.index(month[:3].lower()) + 1)
+    clock = re.sub(r"^(\d):", r"0\1:", on_24_hours(match["time"] or "00:00"))
+    year = match["year"] if len(match["year"]) == 4 else f"20{match['year']}"
+    return parse_date(f"{year}-{month:0>2}-{day:0>2} {clock}")

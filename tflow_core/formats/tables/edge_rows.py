@@ -1,0 +1,244 @@
+"""Rows of edges and windows: new edges, and changes to those that are there."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import Any
+
+from tflow_core.errors import InputError
+from tflow_core.formats.tables import spans
+from tflow_core.formats.tables.draft import Draft, by_label
+from tflow_core.formats.tables.layout import Layout
+from tflow_core.formats.tables.spans import Span
+from tflow_core.formats.tables.values import BAD, Context, PerLane, Record, records
+from tflow_core.model.numbers import Number, exact
+from tflow_core.model.presets import PRESETS, travel_time
+from tflow_core.model.scenario import Edge, Window
+
+_WINDOW_FIELDS = ("rate", "transit", "cost", "gain", "rate_slope", "transit_end")
+_EDGE_FIELDS = ("name", "kind", "length", "width", "lanes", "bridge")
+
+
+class _Unusable(InputError):
+    """Why a row is skipped, without its values, so that like causes are gathered."""
+
+
+@dataclass
+class _Group:
+    """The rows about one edge."""
+
+    edge: Edge
+    is_new: bool
+    spans: list[Span] = field(default_factory=list)
+    closures: list[Span] = field(default_factory=list)
+
+
+class EdgeRows:
+    """Adds one table to a draft. With `rates_follow`, another table will say when its edges are open."""
+
+    def __init__(self, layout: Layout, context: Context, draft: Draft, rates_follow: bool) -> None:
+        self._layout, self._context, self._draft, self._rates_follow = layout, context, draft, rates_follow
+        self._notes, self._options = context.reading.notes, context.reading.options
+        self._timed = not layout.columns.keys().isdisjoint(("start", "end", "duration"))
+        self._groups: dict[tuple[Any, ...], _Group] = {}
+        self._ends_of: dict[str, set[str]] = {}
+        self._called = by_label(draft.edges.values())
+        self._between: dict[tuple[str | None, str | None], list[str]] = {}
+        for edge in draft.edges.values():
+            self._between.setdefault((edge.tail, edge.head), []).append(edge.id)
+
+    def add(self) -> None:
+        for record in records(self._layout, "edges", self._context):
+            if BAD not in record.values.values():
+                try:
+                    self._gather(record)
+                except InputError as error:
+                    self._notes.skip(str(error), record.place)
+                else:
+                    self._notes.count("edge rows")
+        # Edges that bring their own ids go first, so that no made-up id takes one of them.
+        for count, (_, group) in enumerate(sorted(self._groups.items(), key=lambda item: not item[0][0])):
+            if not count % 512:
+                self._context.reading.control.step("Building edges", count / len(self._groups))
+            self._build(group)
+
+    def _gather(self, record: Record) -> None:
+        place, values = record
+        start, end = values.get("start", 0), values.get("end")
+        if "end" not in values and values.get("duration") is not None:
+            end = exact(start + values["duration"])
+        shut, reopened = (
+            values.get("closed_from", 0 if "closed_until" in values else None),
+            values.get("closed_until"),
+        )
+        if (end is not None and end < start) or (None not in (shut, reopened) and reopened < shut):
+            raise _Unusable("the row ends before it starts")
+        fields = self._window_fields(record)
+        only_closes = not fields and not self._timed and "closed_from" in self._layout.columns
+        for group in list(self._groups_for(record, fields, only_closes or fields.get("rate") == 0)):
+            if group.is_new or not only_closes:
+                group.spans.append(Span(start, end, fields, place))
+            if shut is not None:
+                group.closures.append(Span(shut, reopened, {}, place))
+
+    def _window_fields(self, record: Record) -> dict[str, Any]:
+        place, values = record
+        fields = {name: values[name] for name in _WINDOW_FIELDS if name in values}
+        for name in ("rate", "rate_slope"):
+            if isinstance(rate := fields.get(name), PerLane):
+                if "lanes" not in values:
+                    self._notes.default("no number of lanes; used 1", place)
+                fields[name] = exact(rate.rate * values.get("lanes", 1))
+        if "transit" not in fields and "length" in values and "speed" in values:
+            if not values["speed"]:
+                raise _Unusable("the speed is 0")
+            fields["transit"] = exact(travel_time(values["length"], values["speed"]))
+        return fields
+
+    def _groups_for(self, record: Record, fields: dict[str, Any], closes: bool) -> Iterator[_Group]:
+        values = record.values
+        if "from" not in self._layout.columns or not ("from" in values or "to" in values):
+            yield from self._old_groups(self._edges_called(values.get("edge") or values.get("name")), closes)
+            return
+        if "from" not in values or "to" not in values:
+            raise _Unusable("the row lacks one end of its edge")
+        ends = [(values["from"], values["to"])]
+        ends += [ends[0][::-1]] if self._is_two_way(values) and values["from"] != values["to"] else []
+        for is_back, (tail, head) in enumerate(ends):
+            if self._between and (ids := self._edges_between(tail, head, values, is_back)):
+                yield from self._old_groups(ids, closes)
+            else:
+                yield self._new_group(tail, head, record, fields, is_back)
+
+    def _is_two_way(self, values: dict[str, Any]) -> bool:
+        if "two_way" in values or "one_way" in values:
+            return bool(values.get("two_way", not values.get("one_way")))
+        return bool(self._options["two_way"])
+
+    def _edges_called(self, label: str | None) -> list[str]:
+        """By id or name. An id also stands for the way back that a two-way row gave it."""
+        if label in self._draft.edges:
+            return [id for id in (label, f"{label}-back") if id in self._draft.edges]
+        if not (ids := self._called.get((label or "").casefold())):
+            raise _Unusable("there is no edge with this id or name")
+        return ids
+
+    def _edges_between(self, tail: str, head: str, values: dict[str, Any], is_back: int) -> list[str]:
+        ids = self._between.get((self._draft.node_called(tail), self._draft.node_called(head)), [])
+        if "edge" not in values:
+            return [id for id in ids if self._draft.edges[id].name == values.get("name")] or ids
+        if values["edge"] in ids:
+            return [values["edge"]]
+        named = self._called.get(values["edge"].casefold(), ())
+        if is_back and named:
+            return ids
+        if values["edge"] in self._draft.edges:
+            raise _Unusable("the edge with this id joins other nodes")
+        return [id for id in ids if id in named]
+
+    def _old_groups(self, ids: list[str], closes: bool) -> list[_Group]:
+        edges = [self._draft.edges[id] for id in ids]
+        if not closes and len({(edge.tail, edge.head) for edge in edges}) < len(edges):
+            raise _Unusable("the row could mean any of several parallel edges; give the id of one")
+        return [self._groups.setdefault((edge.id,), _Group(edge, is_new=False)) for edge in edges]
+
+    def _new_group(
+        self, tail: str, head: str, record: Record, fields: dict[str, Any], is_back: int
+    ) -> _Group:
+        place, values = record
+        if "rate" not in fields or "transit" not in fields:
+            self._complete(record, fields)
+        tail, head = self._draft.endpoint(tail, place), self._draft.endpoint(head, place)
+        id = values.get("edge", "")
+        key = (id, tail, head, "" if id else values.get("name", ""))
+        if key not in self._groups:
+            wanted = (f"{id}-back" if is_back else id) if id else f"{tail}-{head}"
+            described = {name: values[name] for name in _EDGE_FIELDS if name in values}
+            if id and self._ends_of.setdefault(id, {tail, head}) != {tail, head}:
+                self._notes.default("an edge id is used again between other nodes, and was numbered", place)
+            self._groups[key] = _Group(Edge(wanted, tail, head, **described), is_new=True)
+        return self._groups[key]
+
+    def _complete(self, record: Record, fields: dict[str, Any]) -> None:
+        """Give a new edge's row the rate and transit that it lacks, where that can be done."""
+        (place, values), columns = record, self._layout.columns
+        preset = PRESETS.get(values.get("kind", "").lower())
+        if "rate" not in fields:
+            if preset and preset.unit == self._context.unit:
+                fields["rate"] = exact(preset.rate(values.get(preset.sized_by)))
+                self._notes.default(
+                    "no capacity; used the planning figure for the edge's kind and size", place
+                )
+            elif self._rates_follow:
+                fields["rate"] = 0
+            else:
+                raise _Unusable("the row has no capacity or rate")
+        if "transit" not in fields:
+            if preset and "length" in values:
+                fields["transit"] = exact(preset.transit(values["length"]))
+                self._notes.default("no travel time or speed; used the speed of the edge's kind", place)
+            elif "length" in values and (speed := self._options["speed"]):
+                fields["transit"] = exact(travel_time(values["length"], speed))
+            elif fields["rate"] == 0 and not self._rates_follow:
+                fields["transit"] = 0
+            elif "transit" in columns or "speed" in columns:
+                raise _Unusable("the row has no travel time")
+            else:
+                fields["transit"] = 0
+                hint = "; a length needs a speed (option speed)" if "length" in columns else ""
+                self._notes.warn(f"No column gives the travel time, so new edges take no time{hint}.")
+
+    def _build(self, group: _Group) -> None:
+        edge, edges = group.edge, self._draft.edges
+        rows = sorted((span for span in group.spans if span.start != span.end), key=attrgetter("start"))
+        layers = [rows]
+        if len(rows) > 1 and (clashes := spans.overlapping(rows)):
+            adding = self._overlaps_add(group)
+            layers = spans.layers(rows) if adding else [spans.lowest(rows)]
+            outcome = "their capacities were added" if adding else "the lower capacity was used"
+            for span in clashes:
+                self._notes.default(
+                    f"rows for one edge overlap in time; {outcome} (option overlaps)", span.place
+                )
+        if not group.is_new:
+            first = layers.pop(0)
+            windows = self._changed(edge, first) if group.spans else edge.windows
+            edges[edge.id] = replace(edge, windows=spans.without(windows, group.closures))
+        for layer in layers:
+            if group.is_new:
+                windows = tuple(Window(span.start, span.end, **span.fields) for span in layer)
+            else:
+                windows = self._changed(edge, layer, only_spans=True)
+            id = self._draft.free_edge_id(edge.id)
+            edges[id] = replace(edge, id=id, windows=spans.without(windows, group.closures))
+
+    def _overlaps_add(self, group: _Group) -> bool:
+        if choice := self._options["overlaps"]:
+            return bool(choice == "add")
+        # Two rows between the same nodes, with neither ids nor times, are two parallel edges.
+        return group.is_new and not self._timed and "edge" not in self._layout.columns
+
+    def _changed(self, edge: Edge, rows: list[Span], only_spans: bool = False) -> tuple[Window, ...]:
+        """An edge's windows with the rows laid over them. What a row does not give stays as it was."""
+        only_spans = only_spans or self._options["outside"] == "close"
+        if self._layout.columns.keys().isdisjoint((*_WINDOW_FIELDS, "speed")):
+            only_spans = True
+            self._notes.warn("The table gives only times, so its edges are open then, and closed otherwise.")
+        windows: list[Window] = []
+        slowest: Number = max((window.transit for window in edge.windows), default=0)
+        for start, end, window, span in spans.overlaid(edge.windows, rows):
+            if window and span:
+                windows.append(replace(spans.part_of(window, start, end), **span.fields))
+            elif span and span.fields.get("rate", 0) != 0:
+                if "transit" not in span.fields:
+                    self._notes.default(
+                        "no travel time for a new window; used the edge's longest", span.place
+                    )
+                windows.append(Window(start, end, **{"transit": slowest, **span.fields}))
+            elif window and not only_spans:
+                if window.rate != 0 and self._options["outside"] is None:
+                    self._notes.assume(
+                        "outside", "keep", "Outside the times in the table, edges stay as they were"
+                    )
+                windows.append(spans.part_of(window, start, end))
+        return tuple(windows)

@@ -1,0 +1,200 @@
+"""A scenario or a plan as rows of cells, ready for CSV or XLSX."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tflow_core.formats.reading import Writing
+from tflow_core.formats.tables.building import NUMBER_SETTINGS, TEXT_SETTINGS
+from tflow_core.model.numbers import Number, exact_text, tidy
+from tflow_core.model.scenario import Edge, Node, Scenario, Supply, Window
+from tflow_core.model.units import format_date, is_data
+from tflow_core.model.words import listed
+
+if TYPE_CHECKING:
+    from tflow_core.questions.answer import Answer
+
+Cell = str | Number | float | None
+"""None is an empty cell."""
+
+_ALWAYS = {"node", "supply", "sink", "edge", "from", "to", "rate", "transit"}
+
+
+class Listing(NamedTuple):
+    name: str
+    headings: list[str]
+    rows: list[list[Cell]]
+
+
+def scenario_listings(scenario: Scenario, writing: Writing) -> list[Listing]:
+    """Settings, nodes and edges. A node has a row for each supply, and an edge for each window."""
+    _say_what_is_lost(scenario, writing)
+    named = scenario.unit if scenario.unit in ("people", "vehicles") or is_data(scenario.unit) else ""
+    per, seconds = _rate_period(scenario)
+    units = {
+        **dict.fromkeys(("start", "end", "transit", "transit_end", "at"), "s"),
+        **dict.fromkeys(("supply", "sink_capacity", "storage"), named),
+        **dict.fromkeys(("rate", "rate_slope"), f"{named}/{per}" if named else f"per {per}"),
+        **dict.fromkeys(("length", "width"), "m"),
+    }
+    settings = {name: getattr(scenario, name) for name in (*TEXT_SETTINGS, *NUMBER_SETTINGS, "epoch")}
+    setting_rows: list[list[Cell]] = [
+        [name, value.isoformat() if isinstance(value, datetime) else value]
+        for name, value in settings.items()
+        if value not in (None, "")
+    ]
+    nodes = [row for node in scenario.nodes for row in _node_rows(node)]
+    edges: list[dict[str, Cell]] = []
+    for index, edge in enumerate(scenario.edges):
+        writing.control.step("Listing edges", index / len(scenario.edges))
+        edges += _edge_rows(edge, seconds)
+    return [
+        Listing("Scenario", ["setting", "value"], setting_rows),
+        _listing("Nodes", nodes or [dict.fromkeys(("node", "supply"))], units),
+        _listing("Edges", edges or [dict.fromkeys(("from", "to", "rate"))], units),
+    ]
+
+
+def _listing(name: str, rows: list[dict[str, Cell]], units: dict[str, str]) -> Listing:
+    roles = [role for role in rows[0] if role in _ALWAYS or any(row[role] is not None for row in rows)]
+    headings = [f"{role} ({units[role]})" if units.get(role) else role for role in roles]
+    return Listing(name, headings, [[row[role] for role in roles] for row in rows])
+
+
+def _node_rows(node: Node) -> Iterator[dict[str, Cell]]:
+    supplies: tuple[Supply | None, ...] = node.supplies or (None,)
+    for index, supply in enumerate(supplies):
+        row: dict[str, Cell] = {
+            "node": node.id,
+            "name": node.name or None,
+            "x": node.x,
+            "y": node.y,
+            "supply": _limit(supply.amount) if supply else None,
+            "at": (supply and supply.at) or None,
+            "sink": "yes" if node.sink else None,
+            "sink_capacity": _limit(node.sink.capacity) if node.sink else None,
+            "storage": node.storage,
+        }
+        yield {
+            role: cell if not index or role in ("node", "supply", "at") else None
+            for role, cell in row.items()
+        }
+
+
+def _edge_rows(edge: Edge, seconds: int) -> Iterator[dict[str, Cell]]:
+    for window in edge.windows or (Window(rate=0),):
+        yield {
+            "edge": edge.id,
+            "from": edge.tail,
+            "to": edge.head,
+            "name": edge.name or None,
+            "start": window.start,
+            "end": window.end,
+            "rate": "unlimited" if window.rate is None else tidy(window.rate * seconds),
+            "transit": window.transit,
+            "cost": window.cost,
+            "gain": None if window.gain == 1 else window.gain,
+            "rate_slope": tidy(window.rate_slope * seconds) or None,
+            "transit_end": window.transit_end,
+            "kind": edge.kind or None,
+            "length": edge.length,
+            "width": edge.width,
+            "lanes": edge.lanes,
+            "bridge": "yes" if edge.bridge else None,
+        }
+
+
+def _limit(value: Number | None) -> Cell:
+    return "unlimited" if value is None else value
+
+
+def _rate_period(scenario: Scenario) -> tuple[str, int]:
+    """The usual period for rates, unless another makes all of them decimals."""
+    periods = [("s", 1), ("min", 60), ("h", 3600)][:: -1 if scenario.unit == "vehicles" else 1]
+    rates = {window.rate or 0 for edge in scenario.edges for window in edge.windows}
+    parts = {rate.denominator for rate in rates}
+    for name, seconds in periods if max(rates, default=0) < 10**26 else ():
+        if not any("/" in exact_text(Fraction(seconds, part)) for part in parts):
+            return name, seconds
+    return "s", 1
+
+
+def _say_what_is_lost(scenario: Scenario, writing: Writing) -> None:
+    owners: list[Any] = [scenario, *scenario.nodes, *scenario.edges]
+    owners += [window for edge in scenario.edges for window in edge.windows]
+    owners += [part for node in scenario.nodes for part in (*node.supplies, node.sink) if part]
+    has = {
+        "the bends of edges": any(edge.shape for edge in scenario.edges),
+        "the background image": scenario.background,
+        "what-if variants": scenario.variants,
+        "unknown keys": any(owner.extra for owner in owners),
+    }
+    if lost := [what for what, present in has.items() if present]:
+        writing.notes.warn(f"Tables cannot hold {listed(lost)}; a .tflow file can.")
+
+
+def side_by_side(listings: list[Listing]) -> Listing:
+    """Several listings as one table, in which each row fills the columns of its own."""
+    headings = list(dict.fromkeys(heading for listing in listings for heading in listing.headings))
+    rows = []
+    for listing in listings:
+        places = [headings.index(heading) for heading in listing.headings]
+        for cells in listing.rows:
+            row: list[Cell] = [None] * len(headings)
+            for place, cell in zip(places, cells, strict=True):
+                row[place] = cell
+            rows.append(row)
+    return Listing("", headings, rows)
+
+
+def plan_listing(answer: "Answer") -> Listing:
+    """One row for each stretch of time in which an edge is entered at one rate. Numbers are for reading."""
+    scenario, rows = answer.scenario, []
+    for index, start, end, rate in answer.plan:
+        edge = scenario.edges[index]
+        numbers = (start, end, rate, rate * (end - start))
+        rows.append(
+            [edge.id, edge.name, edge.tail, edge.head, *map(_rounded, numbers), *_dates(scenario, start, end)]
+        )
+    unit = scenario.unit
+    headings = ["edge", "name", "from", "to", "start (s)", "end (s)", f"rate ({unit}/s)", f"amount ({unit})"]
+    return Listing("Plan", headings + _date_headings(scenario), rows)
+
+
+def answer_listings(answer: "Answer") -> list[Listing]:
+    scenario = answer.scenario
+    facts: list[list[Any]] = [
+        *(["answer", line] for line in answer.summary),
+        ["scenario", scenario.name],
+        ["question", answer.question],
+        [f"delivered ({scenario.unit})", _rounded(answer.delivered)],
+        ["time (s)", "never" if answer.time is None else _rounded(answer.time)],
+        ["all of the supply is in", "yes" if answer.feasible else "no"],
+        ["proven optimal", "yes" if answer.optimal else "no"],
+        *([["credit", scenario.credit]] if scenario.credit else []),
+        *(["warning", warning] for warning in answer.warnings),
+    ]
+    bottlenecks = [
+        [id, scenario.edge(id).name, _rounded(start), _rounded(end), *_dates(scenario, start, end)]
+        for id, start, end in answer.bottlenecks
+    ]
+    return [
+        plan_listing(answer),
+        Listing("Answer", ["item", "value"], facts),
+        Listing(
+            "Bottlenecks", ["edge", "name", "start (s)", "end (s)", *_date_headings(scenario)], bottlenecks
+        ),
+    ]
+
+
+def _rounded(value: Number) -> Cell:
+    return value.numerator if value.denominator == 1 else float(value)
+
+
+def _date_headings(scenario: Scenario) -> list[str]:
+    return ["start date", "end date"] if scenario.epoch else []
+
+
+def _dates(scenario: Scenario, *times: Number) -> list[Cell]:
+    return [format_date(time, scenario.epoch) for time in times] if scenario.epoch else []

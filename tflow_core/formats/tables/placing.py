@@ -1,0 +1,82 @@
+"""Where the rows of a table lie on the map, and which node of the network is nearest."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from tflow_core.errors import InputError
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads.frames import LON_LAT, Frame, fits_lon_lat, transform
+from tflow_core.formats.tables.values import BAD, Record
+from tflow_core.model.scenario import Point, Scenario
+
+
+class Placing:
+    def __init__(self, base: Scenario, reading: Reading) -> None:
+        self.crs, self.scale = base.crs, base.scale
+        self._base, self._reading = base, reading
+        self._farthest: tuple[float, int | str] | None = None
+
+    def points(self, rows: Sequence[Record]) -> list[Point | None]:
+        """Each row's position in the scenario's coordinates."""
+        points = [self._pair(row, "x", "y") for row in rows]
+        degrees = {
+            index: point
+            for index, row in enumerate(rows)
+            if not points[index] and (point := self._pair(row, "longitude", "latitude"))
+        }
+        for index, point in zip(degrees, self._projected(list(degrees.values())), strict=True):
+            points[index] = point
+        return points
+
+    def _pair(self, row: Record, first: str, second: str) -> Point | None:
+        x, y = row.values.get(first), row.values.get(second)
+        if x is BAD or y is BAD or x is y is None:
+            return None
+        if (
+            x is None
+            or y is None
+            or not (max(abs(x), abs(y)) <= 1e12 if first == "x" else fits_lon_lat((x, y)))
+        ):
+            self._reading.notes.default(
+                f"the {first} and {second} are no position, and were not used", row.place
+            )
+            return None
+        return float(x), float(y)
+
+    def _projected(self, degrees: list[Point]) -> list[Point]:
+        if degrees and not self.crs:
+            if any(node.x is not None for node in self._base.nodes):
+                raise InputError("the table has longitudes and latitudes, but the scenario is not on a map")
+            self.crs, self.scale = Frame(LON_LAT, degrees).target, 1
+        return [(round(x, 7), round(y, 7)) for x, y in transform(degrees, LON_LAT, self.crs)]
+
+    def nearest(self, point: Point, place: int | str) -> str | None:
+        """The closest node of the scenario being merged into, of those that have an edge."""
+        if not (self._reading.options["snap"] and self._ids):
+            return None
+        distance, index = self._tree.query(point)
+        if self._farthest is None or distance > self._farthest[0]:
+            self._farthest = (distance, place)
+        self._reading.notes.default("no node has this id or name; used the nearest (option snap)", place)
+        return self._ids[index]
+
+    @cached_property
+    def _ids(self) -> list[str]:
+        joined = {end for edge in self._base.edges for end in (edge.tail, edge.head)}
+        return [node.id for node in self._base.nodes if node.x is not None and node.id in joined]
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree([(node.x, node.y) for node in map(self._base.node, self._ids)])
+
+    def report(self) -> None:
+        if self._farthest:
+            distance, place = self._farthest
+            length = f"{distance * self.scale:,.0f} m" if self.scale else f"{distance:,.4g} coordinate units"
+            where = f"line {place}" if isinstance(place, int) else place
+            self._reading.notes.warn(
+                f"The farthest row ({where}) is {length} from its node; the way there is not counted."
+            )

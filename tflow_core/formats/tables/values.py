@@ -1,0 +1,250 @@
+"""From cells to exact values in the scenario's units."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, time
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from tflow_core.errors import InputError
+from tflow_core.formats.decimals import Ambiguous, Decimals
+from tflow_core.formats.delimited import Row
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.tables import dates, measures
+from tflow_core.formats.tables.cells import Typed, unescaped
+from tflow_core.formats.tables.layout import Column, Layout
+from tflow_core.formats.tables.roles import ROLES, Holds
+from tflow_core.model.numbers import Number, exact, quoted, ratio, tidy
+from tflow_core.model.units import format_date, parse_time, seconds_between
+
+_QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:/[0-9]+)?)\s*(\D*)")
+# Not "none" or "open", which in a table may well mean nothing at all.
+_UNLIMITED = {"unlimited", "inf", "infinite", "infinity", "∞", "no limit"}
+_WORDS: dict[str, dict[str, Number | None]] = {
+    "end": dict.fromkeys((*_UNLIMITED, "never", "forever"), None),
+    "closed_from": {"never": None},
+    "closed_until": dict.fromkeys((*_UNLIMITED, "never", "forever"), None),
+    "duration": dict.fromkeys(_UNLIMITED, None),
+    "rate": dict.fromkeys(_UNLIMITED, None) | {"closed": 0, "blocked": 0},
+    **{role: dict.fromkeys(_UNLIMITED, None) for role in ("supply", "sink_capacity", "storage")},
+}
+_YES = {"yes", "y", "true", "t", "1", "x", "✓", "wahr", "ja", "vrai", "oui", "sí", "si"}
+_NO = {"no", "n", "false", "f", "0", "-", "falsch", "nein", "faux", "non"}
+_SINK_WORDS = {"exit", "shelter", "sink", "destination", "safe", "assembly point", "refuge"}
+_OTHER_NODES = {"source", "origin", "room", "junction", "node", "corridor", "stair", "relay", "zone"}
+_SIGNED = {"x", "y", "longitude", "latitude", "rate_slope"}
+_NOUNS = {"flag": "yes or no", "moment": "a time", "duration": "a time", "amount": "an amount"}
+
+BAD = object()
+"""In place of the value of a cell that could not be read."""
+
+
+@dataclass
+class Context:
+    """What the numbers of all of a file's tables are measured against."""
+
+    reading: Reading
+    unit: str
+    persons_per_vehicle: Number | None
+    epoch: datetime | None = None
+    date_order: str | None = None
+
+
+class Record(NamedTuple):
+    place: int | str
+    values: dict[str, Any]  # by role, without empty cells; None is unlimited
+
+
+class PerLane(NamedTuple):
+    rate: Number
+
+
+def rows_of(layout: Layout, holds: Holds) -> list[Row]:
+    """Where one table holds several things, a row is a setting, a node or an edge by the cell it fills."""
+    if holds not in layout.holds or len(layout.holds) == 1:
+        return layout.sheet.table.rows if holds in layout.holds else []
+    setting, node = (layout.columns.get(role) for role in ("setting", "node"))
+
+    def held(cells: list[str]) -> Holds:
+        if setting and cells[setting.position]:
+            return "settings"
+        return "nodes" if "edges" not in layout.holds or (node and cells[node.position]) else "edges"
+
+    return [row for row in layout.sheet.table.rows if held(row.cells) == holds]
+
+
+def decimals_of(layout: Layout, reading: Reading) -> Decimals:
+    """Judged by the columns of numbers alone: a room called 1.5 says nothing about the decimal mark."""
+    table = layout.sheet.table
+    indices = [
+        each.position
+        for role, each in layout.columns.items()
+        if ROLES[role].measure != "text" or role == "value"
+    ]
+
+    def cells() -> Iterator[str]:
+        return (row.cells[k] for row in table.rows for k in indices if type(row.cells[k]) is not Typed)
+
+    return Decimals(cells, table.separator, reading.notes, reading.options["decimal"])
+
+
+def records(layout: Layout, holds: Holds, context: Context) -> Iterator[Record]:
+    """The rows as values. Each bad cell is reported, and comes as BAD."""
+    decimals, control = decimals_of(layout, context.reading), context.reading.control
+    parsers = {
+        role: CellParser(role, column, context, decimals)
+        for role, column in layout.columns.items()
+        if holds in ROLES[role].holds
+    }
+    # Most columns repeat a few values, so each is parsed once.
+    readers = [
+        (role, each.column.position, lru_cache(4096, typed=True)(each.value), each)
+        for role, each in parsers.items()
+    ]
+    rows = rows_of(layout, holds)
+    for count, (line, cells) in enumerate(rows):
+        if not count % 1024:
+            control.step(f"Reading {holds}", count / len(rows))
+        place, values = layout.place(line), {}
+        for role, index, value_of, parser in readers:
+            if cell := cells[index]:
+                try:
+                    values[role] = value_of(cell)
+                except Ambiguous as error:
+                    where = f"line {place}" if isinstance(place, int) else place
+                    raise Ambiguous(f"{where}: {parser.column.heading}: {error}") from None
+                except InputError:
+                    values[role] = BAD
+                    context.reading.notes.skip(parser.complaint, place)
+        yield Record(place, values)
+
+
+class CellParser:
+    def __init__(self, role: str, column: Column, context: Context, decimals: Decimals) -> None:
+        self.role, self.column, self._context, self._decimals = role, column, context, decimals
+        self._measure, self._notes = ROLES[role].measure, context.reading.notes
+        self._scales: dict[str, tuple[Number, bool]] = {}
+        self._unit = column.unit
+        if (
+            self._measure in ("text", "flag")
+            or measures.is_clock(self._unit)
+            or (self._measure == "number" and self._unit != "%")
+        ):
+            self._unit = ""
+        elif self._unit:
+            try:
+                measures.scale_of(self._measure, self._unit, context.unit)
+            except InputError as error:
+                raise InputError(f"column {quoted(column.heading)}: {error}; set the option units") from None
+
+    @property
+    def complaint(self) -> str:
+        """What is wrong with a cell that cannot be read; without its value, so that like causes gather."""
+        noun = _NOUNS.get(self._measure, f"a {self._measure}")
+        bound = "" if self.role in _SIGNED or self._measure == "flag" else " of 0 or more"
+        return f"{quoted(self.column.heading)} is not {noun}{bound}"
+
+    def value(self, cell: str) -> Any:
+        text = unescaped(cell)
+        if self._measure == "text":
+            return text
+        if self._measure == "flag":
+            return self._flag(text.lower())
+        if text.isdigit():
+            return self._scaled(exact(text), "")
+        if (word := text.lower()) in _WORDS.get(self.role, ()):
+            return _WORDS[self.role][word]
+        if self._measure == "moment" and (date := dates.match_date(text)):
+            return self._since_epoch(dates.read_date(date, self._context.date_order))
+        text = text if type(cell) is Typed else self._decimals.plain(text)
+        if self._measure in ("moment", "duration"):
+            text = dates.on_24_hours(text)
+        if match := _QUANTITY.fullmatch(text):
+            return self._scaled(exact(match[1]), match[2])
+        if self._measure in ("moment", "duration"):
+            return self._clock(text)
+        raise InputError(f"{quoted(text)} is not a number")
+
+    def _flag(self, word: str) -> bool:
+        if word in _YES or (self.role == "sink" and word in _SINK_WORDS):
+            return True
+        if word in _NO or (self.role == "sink" and word in _OTHER_NODES):
+            return False
+        if self.role == "sink":
+            self._notes.warn(
+                f"In {quoted(self.column.heading)}, only yes, exit, shelter and the like mark a sink."
+            )
+            return False
+        raise InputError(f"{quoted(word)} is not yes or no")
+
+    def _since_epoch(self, date: datetime) -> Number:
+        if self._context.epoch is None:
+            raise Ambiguous("this is a date, but the scenario has no start date; set the option epoch")
+        if date < self._context.epoch:
+            self._notes.warn(
+                f"Dates before the scenario starts, in {quoted(self.column.heading)}, count as time 0."
+            )
+        return max(seconds_between(self._context.epoch, date), 0)
+
+    def _clock(self, text: str) -> Number:
+        heading, epoch = quoted(self.column.heading), self._context.epoch
+        if text.count(":") == 1 and re.fullmatch(r"m+:s+|min(ute)?s?", self.column.unit.lower()):
+            minutes, seconds = map(exact, text.split(":"))
+            return parse_time(f"{minutes} min {seconds} s")
+        if text.count(":") == 1 and self._measure == "duration" and not self.column.unit:
+            self._notes.warn(
+                f"In {heading}, 1:30 was read as hours and minutes; its unit could be set to mm:ss."
+            )
+        if ":" in text and self._measure == "moment" and epoch and epoch.time() != time():
+            self._notes.warn(
+                f"Times in {heading} count from the start, {format_date(0, epoch)}, not from midnight."
+            )
+        return exact(parse_time(text))
+
+    def _scaled(self, number: Number, unit: str) -> Number | PerLane:
+        if number.numerator < 0 and self.role not in _SIGNED:
+            raise InputError("the number is negative")
+        if unit not in self._scales:
+            self._scales[unit] = self._scale(unit)
+        factor, per_lane = self._scales[unit]
+        value = number if factor == 1 else exact(number * factor)
+        if self._measure == "amount" and factor != 1 and self._context.unit == "vehicles":
+            return math.ceil(value) if self.role == "supply" else math.floor(value)
+        return PerLane(value) if per_lane else value
+
+    def _scale(self, written: str) -> tuple[Number, bool]:
+        """The factor for the unit in a cell, or else in the heading, or else the default."""
+        context, unit = self._context, written or self._unit or self._default_unit()
+        scale = measures.scale_of(self._measure, unit, context.unit) if unit else measures.Scale()
+        factor = scale.factor
+        if self._measure == "rate" and not scale.timed:
+            factor = ratio(factor, parse_time(f"1 {self._rates_per()}"))
+        if scale.counts and context.unit not in (scale.counts, "units"):
+            if (persons := context.persons_per_vehicle) is None:
+                persons = 1
+                self._notes.assume("persons_per_vehicle", 1, "Each vehicle was taken to carry one person")
+            factor = tidy(factor * persons) if scale.counts == "vehicles" else ratio(factor, persons)
+        return factor, scale.per_lane
+
+    def _default_unit(self) -> str:
+        heading = quoted(self.column.heading)
+        if self._measure in ("moment", "duration"):
+            if not (unit := self._context.reading.options["time_unit"]):
+                self._notes.assume("time_unit", "s", f"{heading} has no unit, and was read as seconds")
+            return unit or "s"
+        unit = {"length": "m", "speed": "km/h" if self._context.unit == "vehicles" else "m/s"}.get(
+            self._measure, ""
+        )
+        if unit:
+            self._notes.warn(f"{heading} has no unit, and was read as {unit} (option units)")
+        return unit
+
+    def _rates_per(self) -> str:
+        if given := self._context.reading.options["rate_per"]:
+            return str(given)
+        unit = self._context.unit
+        per, word = ("h", "an hour") if unit == "vehicles" else ("s", "a second")
+        self._notes.assume("rate_per", per, f"{quoted(self.column.heading)} was read as {unit} {word}")
+        return per

@@ -1,6 +1,7 @@
 """The question being asked and its latest answer, kept up with the document."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from threading import Event
 from typing import Any
 
@@ -8,10 +9,16 @@ from PySide6.QtCore import QObject, Signal
 
 import tflow_core
 from tflow_app.document.document import Document
+from tflow_app.solving.findings import Squeeze, rank_bottlenecks
 from tflow_app.solving.jobs import Runner
-from tflow_core.control import Progress
+from tflow_core.control import Control, Progress
+from tflow_core.errors import InputError
+from tflow_core.model.scenario import Scenario
 from tflow_core.plans.motion import Motion
 from tflow_core.questions.answer import Answer
+from tflow_core.questions.table import QUESTIONS
+
+_FIRST_RUN = "Preparing the solver for this computer. This happens only once."
 
 
 @dataclass(frozen=True)
@@ -21,11 +28,33 @@ class Result:
     answer: Answer
     motion: Motion
 
+    @classmethod
+    def prepared(cls, answer: Answer) -> "Result":
+        """With all that views will ask for worked out already. Call this in the worker."""
+        result = cls(answer, Motion(answer.scenario, answer.plan))
+        stocks = result.motion.stocks
+        _ = (result.bottlenecks_of, result.motion.carried, answer.scenario.edge_index, answer.scenario.supply)
+        _ = (stocks.arrivals, stocks.sent, stocks.received, stocks.peak)
+        return result
+
+    @cached_property
+    def bottlenecks(self) -> list[Squeeze]:
+        """The heaviest first."""
+        return rank_bottlenecks(self.answer)
+
+    @cached_property
+    def bottlenecks_of(self) -> dict[str, list[Squeeze]]:
+        """By edge id, with the edge of the heaviest first."""
+        by_edge: dict[str, list[Squeeze]] = {}
+        for squeeze in self.bottlenecks:
+            by_edge.setdefault(squeeze.edge, []).append(squeeze)
+        return by_edge
+
 
 class Solver(QObject):
     result_changed = Signal()
     state_changed = Signal()
-    """`stale`, `error`, `live` or the question changed."""
+    """`stale`, `error`, `note`, `live` or the question changed."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -37,23 +66,32 @@ class Solver(QObject):
         self.result: Result | None = None
         self.stale = False
         self.error = ""
+        self.refused = False  # the error is a question that cannot apply, and no fault
+        self.note = ""  # why solving is slow just now
+        self._solving: Scenario | None = None
         self.runner = Runner(self)
-        self.runner.succeeded.connect(self.show)
+        self.runner.succeeded.connect(self._succeed)
         self.runner.failed.connect(self._fail)
-        document.changed.connect(self._outdate)
-        document.replaced.connect(lambda: self.show(None))
+        self._warmer = Runner(self)
+        self._warmer.progressed.connect(lambda *_: self._set_note(_FIRST_RUN))
+        self._warmer.busy_changed.connect(lambda _: self._set_note(""))
+        document.changed.connect(self._follow_edit)
+        document.undo_stack.indexChanged.connect(self._follow_commit)
+        document.replaced.connect(self._start_afresh)
 
     def ask(self, question: str, method: str | None = None, **options: Any) -> None:
         self.question, self.method, self.options = question, method, options
         self._outdate()
 
+    def set_live(self, live: bool) -> None:
+        self.live = live
+        if live and (self.stale or self.result is None):
+            self.solve()
+        self.state_changed.emit()
+
     def solve(self) -> None:
-        scenario, question, method, options = (
-            self._document.scenario,
-            self.question,
-            self.method,
-            self.options,
-        )
+        scenario = self._solving = self._document.scenario
+        question, method, options = self.question, self.method, self.options
         previous = self.result.answer if self.result else None
 
         def work(progress: Progress, cancel: Event) -> Result:
@@ -66,24 +104,75 @@ class Solver(QObject):
                 previous=previous,
                 **options,
             )
-            return Result(answer, Motion(scenario, answer.plan))
+            Control(progress, cancel).step("Preparing the view")
+            return Result.prepared(answer)
 
         self.runner.start(work)
 
     def warm_up(self) -> None:
-        """Compile the engine in the background, if this is the first run."""
+        """On the first run, compile the engine in the background. `note` says so meanwhile."""
+
+        def work(progress: Progress, cancel: Event) -> None:
+            from tflow_core.engine.warm_up import is_compiled, warm_up
+
+            if not is_compiled():
+                progress(None, _FIRST_RUN)
+            warm_up(Control(cancel=cancel))
+
+        self._warmer.start(work)
 
     def show(self, result: Result | None) -> None:
-        self.result, self.stale, self.error = result, False, ""
+        self._publish(result, stale=False)
+
+    def _publish(self, result: Result | None, *, stale: bool, error: Exception | None = None) -> None:
+        self.result, self.stale = result, stale
+        self.error = "" if error is None else str(error) or type(error).__name__
+        self.refused = isinstance(error, InputError)
         self.result_changed.emit()
         self.state_changed.emit()
 
+    @property
+    def _behind(self) -> bool:
+        return self._solving is not self._document.scenario
+
+    def _follow_edit(self) -> None:
+        dragging = self._document.scenario is not self._document.committed
+        if dragging and self.live and self.runner.busy:
+            # Let it finish: if each move of the mouse cancelled the last, no answer would ever arrive.
+            self.stale = self.result is not None
+            self.state_changed.emit()
+        else:
+            self._outdate()
+
+    def _follow_commit(self) -> None:
+        """Once a drag is over, nobody wants the answer for a place that it passed on the way."""
+        if self.live and self.runner.busy and self._behind:
+            self.solve()
+
+    def _start_afresh(self) -> None:
+        wanted = self._document.scenario.question
+        self.question, self.method, self.options = wanted if wanted in QUESTIONS else "quickest", None, {}
+        self.show(None)
+        self._outdate()
+
     def _outdate(self) -> None:
-        self.stale = self.result is not None
+        self.stale, self.error = self.result is not None, self.error if self.live else ""
         self.solve() if self.live else self.runner.cancel()
         self.state_changed.emit()
 
+    def _succeed(self, result: Result) -> None:
+        self._publish(result, stale=self._behind)
+        self._catch_up()
+
     def _fail(self, error: Exception) -> None:
-        self.result, self.stale, self.error = None, False, str(error)
-        self.result_changed.emit()
-        self.state_changed.emit()
+        self._publish(None, stale=False, error=error)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self.live and self._behind:
+            self.solve()
+
+    def _set_note(self, note: str) -> None:
+        if note != self.note:
+            self.note = note
+            self.state_changed.emit()

@@ -1,0 +1,113 @@
+"""Round steps and labels for axes. Steps are exact, so that edits can snap to them."""
+
+import math
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from tflow_core.model.numbers import Number, ratio, tidy
+from tflow_core.model.units import (
+    format_amount,
+    format_clock,
+    format_duration,
+    format_number,
+    format_rate,
+    is_data,
+    parse_amount,
+    parse_rate,
+    seconds_between,
+)
+
+Ticks = list[tuple[float, str]]
+
+_DAY = 86400
+_CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+_PIXELS_A_LABEL = 84
+
+
+def round_step(least: float) -> Number:
+    """The first of 1, 2, 5, 10, 20... (or 0.1, 0.2...) that is not below `least`."""
+    power = Fraction(10) ** math.floor(math.log10(max(least, 1e-30)))
+    return tidy(next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= least))
+
+
+def time_step(least: float) -> Number:
+    """The first step that is round on a clock, and not below `least` seconds."""
+    if least < 1:
+        return round_step(least)
+    return next((step for step in _CLOCK_STEPS if step >= least), 0) or round_step(least / _DAY) * _DAY
+
+
+def rate_step(least: float, unit: str) -> Number:
+    """A step that is round in the unit in which rates are shown."""
+    shown = parse_rate("1 bit/s" if is_data(unit) else "1/h" if unit == "vehicles" else "1", unit) or 1
+    return tidy(round_step(least / shown) * shown)
+
+
+def since_midnight(epoch: datetime | None) -> Number:
+    """What to add to a time so that its round values are round in UTC."""
+    return seconds_between(epoch.replace(hour=0, minute=0, second=0, microsecond=0), epoch) if epoch else 0
+
+
+def time_ticks(start: float, end: float, pixels: float, epoch: datetime | None = None) -> Ticks:
+    """Labels for a time axis: elapsed, or UTC if there is an `epoch`."""
+    per_pixel = (end - start) / max(pixels, 1)
+    step = time_step(per_pixel * _PIXELS_A_LABEL)
+    if step < 1 or (end > _DAY and step < 60 and not epoch):
+        step = time_step(per_pixel * _PIXELS_A_LABEL * 1.5)
+    offset = since_midnight(epoch)
+    first, last = math.ceil((start + offset) / step), math.floor((end + offset) / step)
+    times = [k * step - offset for k in range(first, last + 1)]
+    return [(float(time), _time_label(time, step, end, epoch)) for time in times]
+
+
+def _time_label(time: Number, step: Number, end: float, epoch: datetime | None) -> str:
+    places = max(-math.floor(math.log10(step)), 0)
+    if epoch:
+        try:
+            date = epoch + timedelta(microseconds=round(time * 10**6))
+        except OverflowError:
+            return format_duration(time)
+        of_day = since_midnight(date)
+        if not of_day:
+            return f"{date.day} {date:%b}"
+        return f"{date:%H:%M}" if step >= 60 else format_clock(of_day, places)
+    if not time:
+        return "0"
+    text = format_duration(time)
+    return text if end < 60 or (step >= 1 and text.count(" ") <= 3) else format_clock(time, places)
+
+
+def _multiples(step: Number, top: float) -> list[Number]:
+    return [k * step for k in range(int(top / step + 1e-9) + 1)]
+
+
+def _short(value: Number) -> str:
+    for size, suffix in ((10**9, "G"), (10**6, "M"), (10**4, "k")):
+        if value >= size:
+            return format_number(ratio(value, 1000 if suffix == "k" else size)) + suffix
+    return format_number(value)
+
+
+def number_ticks(top: float, most: int) -> Ticks:
+    """At most `most` steps from 0 to `top`."""
+    return [(float(value), _short(value)) for value in _multiples(round_step(top / most), top)]
+
+
+def amount_ticks(top: float, most: int, unit: str) -> Ticks:
+    if not is_data(unit):
+        return number_ticks(top, most)
+    byte = parse_amount("1 B", unit) or 1
+    values = _multiples(round_step(top / most / byte) * byte, top)
+    return [(float(value), format_amount(value, unit) if value else "0") for value in values]
+
+
+def rate_ticks(top: float, most: int, unit: str) -> Ticks:
+    def label(value: Number) -> str:
+        return format_rate(value, unit).replace(f" {unit}/", "/") if value else "0"
+
+    return [(float(value), label(value)) for value in _multiples(rate_step(top / most, unit), top)]
+
+
+def duration_ticks(top: float, most: int) -> Ticks:
+    values = _multiples(time_step(top / most), top)
+    return [(float(value), format_duration(value) if value else "0") for value in values]

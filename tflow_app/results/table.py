@@ -1,0 +1,122 @@
+"""A light table for results. Cells are worded only when they come into sight, so its length does not matter."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+
+from tflow_app.widgets.text import described, plain_tip
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_ROWS_MEASURED = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    text: Callable[[Any], str]
+    tip: str = ""
+    share: Callable[[Any], float] | None = None  # of a bar under the text
+
+
+class _Model(QAbstractTableModel):
+    items: Sequence[Any] = ()
+    columns: Sequence[Column] = ()
+    tip: Callable[[Any], str] | None = None
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.items)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.DisplayRole:
+            return self.columns[index.column()].text(self.items[index.row()])
+        if role == _Role.ToolTipRole:
+            return plain_tip((self.tip or self.columns[0].text)(self.items[index.row()]))
+        return _alignment(index.column()) if role == _Role.TextAlignmentRole else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.columns):
+            return None
+        column = self.columns[section]
+        answers: dict[int, Any] = {
+            _Role.DisplayRole: column.title,
+            _Role.ToolTipRole: plain_tip(column.tip),
+            _Role.TextAlignmentRole: _alignment(section),
+        }
+        return answers.get(role)
+
+
+def _alignment(column: int) -> Qt.AlignmentFlag:
+    return Qt.AlignmentFlag.AlignVCenter | (
+        Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+    )
+
+
+class _ShareBars(QStyledItemDelegate):
+    colour = QColor()
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        super().paint(painter, option, index)
+        model = index.model()
+        if isinstance(model, _Model) and (share := model.columns[index.column()].share):
+            cell = option.rect.adjusted(3, 0, -3, -1)
+            width = max(round(cell.width() * min(share(model.items[index.row()]), 1)), 1)
+            painter.fillRect(cell.left(), cell.bottom() - 1, width, 2, self.colour)
+
+
+class ResultTable(QTableView):
+    picked = Signal(object)
+    """The item of the row that was clicked, or reached by keyboard."""
+
+    def __init__(self, name: str, tip: str) -> None:
+        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        described(self, name, tip)
+        self._model, self._bars = _Model(self), _ShareBars(self)
+        self.setModel(self._model)
+        self.setItemDelegateForColumn(0, self._bars)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.horizontalHeader().setHighlightSections(False)
+        self.setMinimumHeight(3 * self.verticalHeader().defaultSectionSize() + 6)
+        self.clicked.connect(self._pick)
+
+    def show_items(
+        self,
+        items: Sequence[Any],
+        columns: Sequence[Column],
+        bar_colour: str,
+        tip: Callable[[Any], str] | None = None,
+    ) -> None:
+        """The first column takes the room that the others leave."""
+        model, scrolled, header = self._model, self.verticalScrollBar().value(), self.horizontalHeader()
+        model.beginResetModel()
+        model.items, model.columns, model.tip = items, columns, tip
+        model.endResetModel()
+        self._bars.colour = QColor(bar_colour)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for k, column in enumerate(columns[1:], 1):
+            texts = [column.title, *map(column.text, items[:_ROWS_MEASURED])]
+            header.resizeSection(k, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
+        self.verticalScrollBar().setValue(scrolled)
+
+    def _pick(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.picked.emit(self._model.items[index.row()])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        before = self.currentIndex().row()
+        super().keyPressEvent(event)
+        if self.currentIndex().row() != before or event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._pick(self.currentIndex())

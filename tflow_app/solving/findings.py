@@ -1,0 +1,50 @@
+"""What the views read off an answer. Large answers make this slow, so it is prepared in the worker."""
+
+import math
+from typing import NamedTuple
+
+from tflow_app.charts.curves import first_reaching
+from tflow_core.model.numbers import Number, tidy
+from tflow_core.model.schedules import last_started
+from tflow_core.plans.motion import Curve
+from tflow_core.questions.answer import Answer
+
+SHARES = (50, 90, 95, 100)
+
+
+class Squeeze(NamedTuple):
+    """A bottleneck, and its weight: the amount that passes while it is full."""
+
+    edge: str
+    start: Number
+    end: Number
+    weight: float
+
+
+def rank_bottlenecks(answer: Answer) -> list[Squeeze]:
+    """The heaviest first."""
+    ranked = []
+    for id, start, end in answer.bottlenecks:
+        edge = answer.scenario.edge(id)
+        rate = edge.windows[last_started(edge, start)].rate
+        ranked.append(Squeeze(id, start, end, float((rate or 0) * (end - start))))
+    return sorted(ranked, key=lambda squeeze: -squeeze.weight)
+
+
+def whole_amount(answer: Answer) -> Number:
+    """What 100 per cent means: the supply, or where that is unlimited, all that arrives."""
+    supply = answer.scenario.supply
+    return answer.delivered if supply is None else supply
+
+
+def times_to_shares(answer: Answer, arrivals: Curve) -> dict[int, Number | None]:
+    """When each per cent of the whole is in, rounded up to the resolution; None if the plan never gets there."""
+    whole, step = whole_amount(answer), answer.scenario.resolution
+    times: dict[int, Number | None] = dict.fromkeys(SHARES)
+    for share in SHARES:
+        # Whether it is reached is decided on exact numbers: the curve is only floats.
+        if whole and answer.delivered * 100 >= share * whole and len(arrivals[0]):
+            time = first_reaching(arrivals, float(whole) * share / 100)
+            rounded = tidy(math.ceil(time / step - 1e-4) * step)
+            times[share] = rounded if answer.time is None else min(rounded, answer.time)
+    return times

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from tflow_app.canvas.emphasis import Emphasis
 from tflow_app.document.document import Document
 from tflow_app.document.selection import Selection
 from tflow_app.playback.clock import Clock
@@ -20,3 +21,5 @@ class Workspace(QObject):
         self.solver = Solver(self.document)
         self.clock = Clock(self)
         self.theme = Theme(self)
+        self.emphasis = Emphasis(self)
+        self.document.replaced.connect(self.emphasis.clear)

@@ -15,19 +15,36 @@ class Document(QObject):
     replaced = Signal()
     """A different file was opened. Sent after `changed`."""
 
+    saved = Signal()
+
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
-        self.path: Path | None = None
+        self.path: Path | None = None  # where Save writes; never an imported file or an example
+        self.fingerprint = ""  # of that file when it was last read or written
         self.scenario = Scenario(unit="people")
         self.committed = self.scenario  # differs from `scenario` only during a gesture
 
-    def reset(self, scenario: Scenario, path: Path | None = None) -> None:
+    @property
+    def unsaved(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    @property
+    def title(self) -> str:
+        return self.path.name if self.path else self.committed.name or "Untitled"
+
+    def reset(self, scenario: Scenario, path: Path | None = None, fingerprint: str = "") -> None:
         """Start afresh, with no history."""
-        self.path = path
+        self.path, self.fingerprint = path, fingerprint
         self.undo_stack.clear()
         self._commit(scenario)
         self.replaced.emit()
+
+    def mark_saved(self, scenario: Scenario, path: Path, fingerprint: str) -> None:
+        """`scenario` is now in this file. An edit that came in while it was written stays unsaved."""
+        self.path, self.fingerprint = path, fingerprint
+        self.undo_stack.setClean() if scenario is self.committed else self.undo_stack.resetClean()
+        self.saved.emit()
 
     def edit(self, text: str, scenario: Scenario) -> None:
         """One undo step, named by `text`. It ends any preview."""

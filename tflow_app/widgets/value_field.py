@@ -37,15 +37,20 @@ class ValueField(QLineEdit):
         self.value: Any = None
         self.error = ""
         self.pops_up_errors = True  # off where the owner shows `error` itself
-        self._shown, self._placeholder, self._tip = "", placeholder, tip or name
-        described(self, name, tip)
+        self.placeholder = placeholder
+        self._shown = self._tip = ""
+        self.describe(name, tip)
         self.setPlaceholderText(placeholder)
         self.editingFinished.connect(self.commit)
+
+    def describe(self, name: str, tip: str = "") -> None:
+        self._tip = tip or name
+        described(self, name, self.error or tip)
 
     def set_value(self, value: Any) -> None:
         """Show a value without committing it. Text that is being typed stays if the value is the same."""
         self.value = value
-        self._show(self.format(value), self._placeholder)
+        self._show(self.format(value), self.placeholder)
 
     def set_values(self, values: Iterable[Any]) -> None:
         """Show the value that all share, or "mixed"."""

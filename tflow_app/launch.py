@@ -1,0 +1,55 @@
+"""Opens the window. Importing this module does not load Qt."""
+
+import os
+import signal
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from tflow_app.window.requirements import why_no_window
+
+_FIRST_PAINT_MS = 50
+
+
+def open_window(
+    path: str | os.PathLike[str] | None = None, load_options: Mapping[str, Any] | None = None
+) -> int:
+    """Run the window until it is closed, and return the exit status."""
+    if reason := why_no_window():
+        print(reason, file=sys.stderr)
+        return 2
+
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from tflow_app.dialogs.error_report import ErrorReporter
+    from tflow_app.icons import icon
+    from tflow_app.window.main_window import MainWindow
+    from tflow_app.window.smoothness import Collector, share_interpreter
+
+    app = QApplication(["tflow"])
+    app.setApplicationName("tflow")
+    app.setWindowIcon(icon("tflow"))
+    share_interpreter()
+    collector = Collector(app)
+    window = MainWindow()
+    window.files.about_to_open.connect(collector.sweep)
+    reporter = ErrorReporter(window, window.workspace.document)
+    # Qt's loop would hold back Python's own handler. Unsaved edits are in the recovery copy.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    def begin() -> None:
+        if path is not None:
+            window.files.open(path, load_options, review=False)
+        window.workspace.solver.warm_up()
+        window.files.offer_recovery()
+
+    window.show()
+    QTimer.singleShot(_FIRST_PAINT_MS, window, begin)
+    with reporter.installed():
+        return app.exec()
+
+
+def main() -> int:
+    """The launcher that opens no console on Windows."""
+    return open_window(sys.argv[1] if len(sys.argv) > 1 else None)

@@ -1,0 +1,34 @@
+"""Commands for menus, tool bars and buttons."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QPushButton
+
+from tflow_app.icons import icon
+from tflow_app.widgets.text import described, no_mnemonic
+
+
+def command(
+    parent: QObject, text: str, run: Callable[[], object], keys: str = "", tip: str = "", picture: str = ""
+) -> QAction:
+    """`keys` may hold several shortcuts, with "; " between them."""
+    action = QAction(text, parent)
+    action.triggered.connect(lambda: run())
+    action.setStatusTip(tip)
+    if keys:
+        action.setShortcuts(QKeySequence.listFromString(keys))
+        shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(f"{action.iconText().rstrip('…')} ({shortcut})")
+    if picture:
+        action.setIcon(icon(picture))
+    return action
+
+
+def button(text: str, run: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
+    """`role` is primary or link."""
+    made = described(QPushButton(no_mnemonic(text), autoDefault=False), text, tip)
+    made.setProperty("role", role)
+    made.clicked.connect(lambda: run())
+    return made

@@ -1,0 +1,43 @@
+"""A strip across the window for news that should not interrupt."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
+
+from tflow_app.icons import icon
+from tflow_app.widgets.actions import button
+from tflow_app.widgets.text import ElidedLabel, described, plain_tip
+
+
+class Banner(QFrame):
+    def __init__(self) -> None:
+        super().__init__(visible=False)
+        self.setProperty("role", "banner")
+        self.label = ElidedLabel()
+        self.buttons: dict[str, QPushButton] = {}
+        close = described(QToolButton(icon=icon("close")), "Dismiss")
+        close.clicked.connect(self.hide)
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(14, 3, 8, 3)
+        self._row.addWidget(self.label)
+        self._row.addStretch()
+        self._row.addWidget(close)
+
+    def say(self, text: str, choices: Mapping[str, Callable[[], object]] | None = None) -> None:
+        self.label.setText(text)
+        self.label.setToolTip(plain_tip(text))
+        for old in self.buttons.values():
+            old.hide()
+            old.deleteLater()
+        self.buttons = {
+            caption: button(caption, partial(self._choose, run), role="link")
+            for caption, run in (choices or {}).items()
+        }
+        for place, choice in enumerate(self.buttons.values(), 1):
+            self._row.insertWidget(place, choice)
+        self.show()
+
+    def _choose(self, run: Callable[[], object]) -> None:
+        self.hide()
+        run()

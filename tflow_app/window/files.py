@@ -1,0 +1,161 @@
+"""The ways a scenario comes into the window: new, opened, imported, merged or restored."""
+
+import os
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from tflow_app.dialogs import messages
+from tflow_app.dialogs.importing import ImportDialog
+from tflow_app.dialogs.waiting import wait_for
+from tflow_app.document import disk
+from tflow_app.document.recovery import Autosave, Copy
+from tflow_app.window import storage
+from tflow_app.window.banner import Banner
+from tflow_app.window.saving import Saving
+from tflow_app.workspace import Workspace
+from tflow_core.errors import Cancelled, InputError
+from tflow_core.formats.loading import Imported, detect, locate
+from tflow_core.formats.table import FORMATS, Format, format_named
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.words import counted
+
+_BLANKS = {
+    "evacuation": Scenario(unit="people", scale=1),
+    "contacts": Scenario(unit="bytes", kind="contacts", resolution=Fraction(1, 1000)),
+}
+
+Location = str | os.PathLike[str]
+
+
+class Files(QObject):
+    about_to_open = Signal()
+    notes_requested = Signal()
+
+    def __init__(self, window: QWidget, workspace: Workspace) -> None:
+        super().__init__(window)
+        self._window, self._workspace, self._document = window, workspace, workspace.document
+        self.saving = Saving(window, workspace)
+        self.autosave = Autosave(self._document, storage.home() / "recovery")
+        self.import_banner, self.recovery_banner = Banner(), Banner()
+        self.autosave.failed.connect(workspace.said)
+        self._document.replaced.connect(self.import_banner.hide)
+
+    def new(self, kind: str) -> None:
+        if self.saving.may_discard():
+            self._document.reset(_BLANKS[kind])
+
+    def choose_file(self) -> None:
+        suffixes = sorted({s for format in FORMATS.values() if format.can_read for s in format.suffixes})
+        known = " ".join(f"*{suffix}" for suffix in (*suffixes, ".gz", ".bz2", ".xz"))
+        if name := self._choose("Open", f"Scenarios, networks and contact plans ({known})"):
+            self.open(name)
+
+    def choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(
+            self._window, "Open a GMNS folder", str(storage.last_folder())
+        ):
+            self.open(name)
+
+    def choose_table(self) -> None:
+        if name := self._choose("Merge a table", "Tables (*.csv *.tsv *.txt *.xlsx)"):
+            self.merge(name)
+
+    def open(self, path: Location, options: Mapping[str, Any] | None = None, *, review: bool = True) -> None:
+        """With `review`, a file of another format shows its assumptions first."""
+        if not self.saving.may_discard():
+            return
+        options = dict(options or {})
+        if review:
+            self.about_to_open.emit()
+        if not (format := self._detect(path, options)):
+            return
+        if review and format.name != "tflow":
+            self._import(path, format, options)
+            return
+        try:
+            opened = wait_for(self._window, f"Opening {Path(path).name}", partial(disk.read, path, options))
+        except InputError as error:
+            if format.name == "tflow":
+                messages.tell(self._window, "The file could not be opened.", str(error))
+            else:
+                self._import(path, format, options)  # An option may put it right.
+        except Cancelled:
+            pass
+        else:
+            self._adopt(path, opened.imported, opened.fingerprint)
+            if notes := opened.imported.scenario.warnings:
+                choices = {"Show notes": self.notes_requested.emit}
+                if format.name != "tflow":
+                    choices["Change assumptions…"] = partial(self.open, path, options)
+                self.import_banner.say(
+                    f"Read as {format.title}, with {counted(len(notes), 'note')}.", choices
+                )
+
+    def merge(self, path: Location) -> None:
+        if not (format := self._detect(path, {})):
+            return
+        if imported := ImportDialog(
+            self._window, self._workspace.theme.colours, path, format, {}, into=self._document.committed
+        ).run():
+            self._document.edit(f"Merge {Path(path).name}", imported.scenario)
+
+    def offer_recovery(self) -> None:
+        if copy := self.autosave.orphan():
+            title = copy.origin.get("title", "a scenario")
+            self.recovery_banner.say(
+                f"tflow ended with unsaved changes to {title}, kept at {copy.written:%Y-%m-%d %H:%M}.",
+                {"Restore": partial(self._restore, copy), "Discard": partial(self._discard, copy)},
+            )
+
+    def _choose(self, title: str, kinds: str) -> str:
+        return QFileDialog.getOpenFileName(
+            self._window, title, str(storage.last_folder()), f"{kinds};;All files (*)"
+        )[0]
+
+    def _detect(self, path: Location, options: Mapping[str, Any]) -> Format | None:
+        try:
+            if options.get("format"):
+                return format_named(options["format"])
+            return wait_for(self._window, f"Looking at {Path(path).name}", lambda *_: detect(path))
+        except InputError as error:
+            messages.tell(self._window, "The file could not be opened.", str(error))
+        except Cancelled:
+            pass
+        return None
+
+    def _import(self, path: Location, format: Format, options: Mapping[str, Any]) -> None:
+        if imported := ImportDialog(self._window, self._workspace.theme.colours, path, format, options).run():
+            self._adopt(path, imported)
+
+    def _adopt(self, path: Location, imported: Imported, fingerprint: str = "") -> None:
+        file = locate(path).absolute()
+        if example := disk.is_example(file):
+            self._workspace.said.emit("This is an example. Change it freely: Save makes your own copy.")
+        else:
+            storage.remember_file(file)
+        is_ours = imported.format.name == "tflow" and not example
+        self._document.reset(imported.scenario, file if is_ours else None, fingerprint)
+
+    def _restore(self, copy: Copy) -> None:
+        try:
+            if not self.saving.may_discard():
+                raise Cancelled
+            opened = wait_for(self._window, "Restoring", partial(disk.read, copy.file, {}))
+        except InputError as error:
+            messages.tell(self._window, f"The copy in {copy.file.parent} could not be read.", str(error))
+            copy.lock.unlock()
+        except Cancelled:
+            copy.lock.unlock()
+        else:
+            self.autosave.restore(copy, opened.imported.scenario)
+        self.offer_recovery()
+
+    def _discard(self, copy: Copy) -> None:
+        copy.remove()
+        self.offer_recovery()

@@ -1,0 +1,242 @@
+"""The window: the start page, or the map with its panels."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QMainWindow,
+    QSplitter,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from tflow_app.canvas.editor import NetworkEditor
+from tflow_app.dialogs.exporting import ExportDialog
+from tflow_app.inspector.panel import Inspector
+from tflow_app.playback.transport import TransportBar
+from tflow_app.results.panel import ResultsPanel
+from tflow_app.results.question_bar import QuestionBar
+from tflow_app.solving.jobs import shut_down_all
+from tflow_app.tables.panel import TablePanel
+from tflow_app.tables.problems import ProblemsPanel
+from tflow_app.tables.sheets import EDGES, NODES
+from tflow_app.timeline.panel import TimelinePanel
+from tflow_app.widgets.actions import command
+from tflow_app.widgets.text import described, plain_label
+from tflow_app.window import storage
+from tflow_app.window.files import Files
+from tflow_app.window.menus import Menus
+from tflow_app.window.start_page import StartPage
+from tflow_app.workspace import Workspace
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.words import counted, words_for
+
+_REMARK_MS = 10_000
+_PICTURES = (".png", ".jpg", ".jpeg")
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__(acceptDrops=True)
+        self.workspace = workspace = Workspace(self)
+        workspace.theme.set_mode(str(storage.settings().value("theme", "system")))
+        self.files = Files(self, workspace)
+        self.question_bar = QuestionBar(workspace)
+        self.editor = NetworkEditor(workspace)
+        self.results = ResultsPanel(workspace)
+        self.inspector = Inspector(workspace)
+        self.transport = TransportBar(workspace)
+        self.timeline = TimelinePanel(workspace)
+        self.node_table = TablePanel(workspace, NODES)
+        self.edge_table = TablePanel(workspace, EDGES)
+        self.problems = ProblemsPanel(workspace)
+        self.start_page = StartPage(self.files, workspace.theme)
+        self.menus = Menus(self)
+        self.addToolBar(self.menus.tool_bar)
+        self._arrange()
+        self.add_panel(self.timeline, "Timeline")
+        self.add_panel(self.node_table, "Nodes")
+        self.add_panel(self.edge_table, "Edges")
+        self.add_panel(self.problems, "Problems")
+        self._connect()
+        self._restore_layout()
+        self._show_planning(False)
+
+    @property
+    def planning(self) -> bool:
+        """False while the start page shows."""
+        return self._pages.currentWidget() is not self.start_page
+
+    def add_panel(self, panel: QWidget, title: str) -> None:
+        """A further tab under the map, with its entry in the View menu."""
+        self._panels.addWidget(panel)
+        keys = f"Ctrl+{self.tabs.addTab(title) + 1}"
+        self.menus.panels.addAction(command(self, title, partial(self.show_panel, panel), keys))
+
+    def show_panel(self, panel: QWidget) -> None:
+        self.tabs.setCurrentIndex(self._panels.indexOf(panel))
+        if not self._splitters["left"].sizes()[1]:
+            self.reset_layout()
+        panel.setFocus()
+
+    def export(self) -> None:
+        ExportDialog(self, self.workspace).run()
+
+    def edit_settings(self) -> None:
+        self.workspace.selection.set()
+        self.inspector.begin_editing()
+
+    def choose_theme(self, mode: str) -> None:
+        storage.settings().setValue("theme", mode)
+        self.workspace.theme.set_mode(mode)
+
+    def close_scenario(self) -> None:
+        if self.files.saving.may_discard():
+            self.workspace.document.reset(Scenario(unit="people"))
+            self._show_planning(False)
+
+    def reset_layout(self) -> None:
+        side = min(max(round(self.width() * 0.24), 350), 460)
+        self._splitters["across"].setSizes([self.width() - side, side])
+        self._splitters["left"].setSizes([6200, 3800])
+        self._splitters["right"].setSizes([5400, 4600])
+        self._is_laid_out = True
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.saving.may_discard():
+            event.ignore()
+            return
+        self.hide()
+        self.workspace.clock.pause()
+        self.problems.stop()
+        self.files.autosave.discard()
+        shut_down_all(self)
+        settings = storage.settings()
+        settings.setValue("geometry", self.saveGeometry())
+        if self._is_laid_out:
+            for name, splitter in self._splitters.items():
+                settings.setValue(f"splitters/{name}", splitter.saveState())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+            # Later, because the program that is dragging waits for as long as a dialog is open here.
+            QTimer.singleShot(0, self, partial(self._take_dropped, path))
+
+    def _take_dropped(self, path: Path) -> None:
+        if path.suffix.lower() not in _PICTURES:
+            self.files.open(path)
+            return
+        if not self.planning:
+            self.files.new("evacuation")
+        self.editor.set_background(path)
+
+    def _arrange(self) -> None:
+        self.tabs = described(QTabBar(expanding=False, usesScrollButtons=False), "Panels under the map")
+        self._panels = QStackedWidget()
+        strip = QHBoxLayout()
+        strip.setContentsMargins(4, 0, 4, 0)
+        strip.setSpacing(16)
+        strip.addWidget(self.tabs, alignment=Qt.AlignmentFlag.AlignBottom)
+        strip.addWidget(self.transport, 1)
+        lower = QWidget()
+        column = _stacked(lower, self._panels)
+        column.insertLayout(0, strip)
+        left = _splitter(Qt.Orientation.Vertical, self.editor, lower)
+        right = _splitter(Qt.Orientation.Vertical, self.results, self.inspector)
+        across = _splitter(Qt.Orientation.Horizontal, left, right)
+        across.setStretchFactor(0, 1)
+        self._splitters = {"left": left, "right": right, "across": across}
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(across)
+        centre = QWidget()
+        _stacked(centre, self.files.recovery_banner, self.files.import_banner, self._pages)
+        self.setCentralWidget(centre)
+        self._size_label = plain_label(role="muted")
+        self._size_label.setContentsMargins(0, 0, 8, 0)
+        self.statusBar().addPermanentWidget(self._size_label)
+        self.statusBar().setSizeGripEnabled(False)
+
+    def _connect(self) -> None:
+        document = self.workspace.document
+        self.tabs.currentChanged.connect(self._panels.setCurrentIndex)
+        self.workspace.said.connect(self._say)
+        self.files.notes_requested.connect(partial(self.show_panel, self.problems))
+        self.problems.counted.connect(self._count_problems)
+        for signal in (document.changed, document.saved, document.undo_stack.cleanChanged):
+            signal.connect(self._describe)
+        document.replaced.connect(partial(self._show_planning, True))
+
+    def _restore_layout(self) -> None:
+        settings = storage.settings()
+        geometry = settings.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableSize()
+            self.resize(min(room.width(), 1500), min(room.height(), 940))
+        self._is_laid_out = all(
+            isinstance(state := settings.value(f"splitters/{name}"), QByteArray)
+            and splitter.restoreState(state)
+            for name, splitter in self._splitters.items()
+        )
+
+    def _show_planning(self, planning: bool) -> None:
+        self._pages.setCurrentIndex(int(planning))
+        self.menus.show_planning(planning)
+        self.statusBar().setVisible(planning)
+        if planning and not self._is_laid_out:
+            self.reset_layout()
+        (self.editor if planning else self.start_page.cards["evacuation"]).setFocus()
+        self._describe()
+
+    def _say(self, remark: str) -> None:
+        self.statusBar().showMessage(remark, _REMARK_MS)
+
+    def _count_problems(self, count: int) -> None:
+        self.tabs.setTabText(
+            self._panels.indexOf(self.problems), f"Problems ({count:,})" if count else "Problems"
+        )
+
+    def _describe(self) -> None:
+        document = self.workspace.document
+        scenario, words = document.scenario, words_for(document.scenario)
+        title = document.title.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{title}[*] – tflow" if self.planning else "tflow[*]")
+        self.setWindowModified(document.unsaved)
+        sizes = counted(len(scenario.nodes), words.node), counted(len(scenario.edges), words.edge)
+        self._size_label.setText(" · ".join(sizes))
+        for table, noun in ((self.node_table, words.node), (self.edge_table, words.edge)):
+            index, caption = self._panels.indexOf(table), f"{noun.capitalize()}s"
+            if self.tabs.tabText(index) != caption:
+                self.tabs.setTabText(index, caption)
+                self.menus.panels.actions()[index].setText(caption)
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
+
+
+def _splitter(direction: Qt.Orientation, first: QWidget, second: QWidget) -> QSplitter:
+    splitter = QSplitter(direction, handleWidth=1)
+    splitter.addWidget(first)
+    splitter.addWidget(second)
+    splitter.setCollapsible(0, False)
+    return splitter
+
+
+def _stacked(owner: QWidget, *widgets: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(owner)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout

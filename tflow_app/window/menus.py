@@ -1,0 +1,142 @@
+"""The menu bar and the tool bar."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu, QToolBar
+
+from tflow_app.dialogs.help import ShortcutsDialog, show_about
+from tflow_app.theme import MODES
+from tflow_app.widgets.actions import command
+from tflow_app.widgets.text import described, no_mnemonic
+from tflow_app.window import storage
+from tflow_core.resources import example_paths
+
+if TYPE_CHECKING:
+    from tflow_app.window.main_window import MainWindow
+
+
+class Menus:
+    """Further commands go into `by_name`, or into the File menu before `end_of_exports`."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        titles = ("&File", "&Edit", "&View", "&Solve", "&Playback", "&Help")
+        self.by_name = {title[1:]: window.menuBar().addMenu(title) for title in titles}
+        self.tool_bar = QToolBar("Main", objectName="main", movable=False, iconSize=QSize(18, 18))
+        self.tool_bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self._need_a_scenario: list[QAction] = []
+        self._fill_file(self.by_name["File"])
+        self._fill_edit(self.by_name["Edit"])
+        self._fill_view(self.by_name["View"])
+        self.by_name["Solve"].addActions(window.question_bar.solve_actions)
+        self.by_name["Playback"].addActions(window.transport.playback_actions)
+        self._fill_help(self.by_name["Help"])
+        for action in self.tool_bar.actions():
+            if not action.isSeparator() and (tool := self.tool_bar.widgetForAction(action)):
+                described(tool, action.iconText(), action.toolTip()).setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tool_bar.addSeparator()
+        self.tool_bar.addWidget(window.question_bar)
+
+    def show_planning(self, planning: bool) -> None:
+        """The start page has no use for most commands."""
+        self.tool_bar.setVisible(planning)
+        for name in ("Edit", "Solve", "Playback"):
+            self.by_name[name].menuAction().setEnabled(planning)
+        for action in self._need_a_scenario:
+            action.setEnabled(planning)
+
+    def _fill_file(self, menu: QMenu) -> None:
+        window, files = self._window, self._window.files
+        new = partial(command, window)
+        open_file = new("&Open…", files.choose_file, "Ctrl+O", "Open a file of any known format", "open")
+        self.save = new("&Save", files.saving.save, "Ctrl+S", "Save as a .tflow file", "save")
+        menu.addAction(new("&New evacuation", partial(files.new, "evacuation"), "Ctrl+N", picture="new"))
+        menu.addAction(new("New &contact plan", partial(files.new, "contacts"), "Ctrl+Shift+N"))
+        menu.addSeparator()
+        menu.addActions([open_file, new("Open a &GMNS folder…", files.choose_folder)])
+        self._recent = menu.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        examples = menu.addMenu("Open an e&xample")
+        for name in example_paths():
+            examples.addAction(
+                new(name.replace("-", " ").capitalize(), partial(files.open, f"example:{name}"))
+            )
+        merge = new("&Merge a table…", files.choose_table, tip="Add a spreadsheet's rows to this scenario")
+        menu.addAction(merge)
+        menu.addSeparator()
+        writing = [
+            self.save,
+            new("Save &as…", files.saving.save_as, "Ctrl+Shift+S"),
+            new(
+                "&Export…",
+                window.export,
+                "Ctrl+E",
+                "Write the scenario or the plan for another program",
+                "export",
+            ),
+        ]
+        menu.addActions(writing)
+        self.end_of_exports = menu.addSeparator()
+        close = new("C&lose", window.close_scenario, "Ctrl+W", "Go back to the start page", "home")
+        menu.addActions([close, new("&Quit", window.close, "Ctrl+Q")])
+        self._need_a_scenario += [merge, *writing, close]
+        self.tool_bar.addActions([close, open_file, self.save])
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in storage.recent_files():
+            opening = partial(self._window.files.open, path)
+            self._recent.addAction(command(self._recent, no_mnemonic(path.name), opening, tip=str(path)))
+        if self._recent.isEmpty():
+            self._recent.addAction("Nothing yet").setEnabled(False)
+
+    def _fill_edit(self, menu: QMenu) -> None:
+        window, stack = self._window, self._window.workspace.document.undo_stack
+        self.undo = command(window, "&Undo", stack.undo, "Ctrl+Z", picture="undo")
+        self.redo = command(window, "&Redo", stack.redo, "Ctrl+Shift+Z; Ctrl+Y", picture="redo")
+        for action, verb, possible, named in (
+            (self.undo, "&Undo", stack.canUndoChanged, stack.undoTextChanged),
+            (self.redo, "&Redo", stack.canRedoChanged, stack.redoTextChanged),
+        ):
+            action.setEnabled(False)
+            action.setIconText(verb[1:])
+            possible.connect(action.setEnabled)
+            named.connect(partial(_name_step, action, verb))
+        menu.addActions([self.undo, self.redo])
+        menu.addSeparator()
+        menu.addActions(window.editor.edit_actions)
+        menu.addSeparator()
+        menu.addAction(
+            command(window, "Edit &values", window.inspector.begin_editing, "Ctrl+I", "Go to the inspector")
+        )
+        menu.addAction(command(window, "Scenario se&ttings", window.edit_settings, "Ctrl+,"))
+        self.tool_bar.addSeparator()
+        self.tool_bar.addActions([self.undo, self.redo])
+
+    def _fill_view(self, menu: QMenu) -> None:
+        window = self._window
+        menu.addActions(window.editor.view_actions)
+        menu.addSeparator()
+        self.panels = menu.addMenu("&Panels")
+        self._need_a_scenario.append(self.panels.menuAction())
+        themes, group = menu.addMenu("&Theme"), QActionGroup(window)
+        for mode, title in MODES.items():
+            action = command(group, title, partial(window.choose_theme, mode))
+            action.setCheckable(True)
+            action.setChecked(mode == window.workspace.theme.mode)
+            themes.addAction(action)
+        menu.addAction(command(window, "&Reset the layout", window.reset_layout))
+
+    def _fill_help(self, menu: QMenu) -> None:
+        window = self._window
+        menu.addAction(
+            command(window, "&Shortcuts", lambda: ShortcutsDialog(window, self.by_name).show(), "F1")
+        )
+        menu.addAction(command(window, "&About tflow", partial(show_about, window)))
+
+
+def _name_step(action: QAction, verb: str, step: str) -> None:
+    action.setText(f"{verb} {no_mnemonic(step[:1].lower() + step[1:])}".strip())

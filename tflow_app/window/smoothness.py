@@ -1,0 +1,46 @@
+"""Keeps Python's interpreter lock and garbage collector from stalling the window."""
+
+import gc
+import sys
+
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtGui import QGuiApplication
+
+_SWITCH_SECONDS = 0.0002
+_MOST_OBJECTS_IN_A_PAUSE = 40_000
+
+
+def share_interpreter() -> None:
+    """Every call from Qt into Python waits this long for a busy worker, and a frame makes dozens."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+
+
+class Collector(QObject):
+    """Collects cycles on the interface thread only, and in short pauses.
+
+    Left to itself, the collector runs in whichever thread allocates, and would destroy Qt objects there.
+    """
+
+    def __init__(self, app: QGuiApplication) -> None:
+        super().__init__(app)
+        gc.disable()
+        timer = QTimer(self, interval=500)
+        timer.timeout.connect(self.collect_young)
+        timer.start()
+        app.applicationStateChanged.connect(self._sweep_when_away)
+
+    def collect_young(self) -> None:
+        if gc.get_count()[0] <= _MOST_OBJECTS_IN_A_PAUSE:
+            gc.collect(0)
+        else:
+            # So many at once are a scenario or a plan, which reference counting frees, frozen or not.
+            gc.freeze()
+
+    def sweep(self) -> None:
+        """A full collection, for moments when a pause goes unnoticed."""
+        gc.unfreeze()
+        gc.collect()
+
+    def _sweep_when_away(self, state: Qt.ApplicationState) -> None:
+        if state != Qt.ApplicationState.ApplicationActive:
+            self.sweep()

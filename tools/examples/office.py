@@ -1,4 +1,4 @@
-"""Writes the example `office`: an invented building of three floors. Run `python -m tools.examples.office`."""
+"""Write example:office, an invented building. Run as `python -m tools.examples.office`."""
 
 import math
 from fractions import Fraction
@@ -202,8 +202,9 @@ def office() -> Scenario:
         unit="people",
         deadline=240,
         scale=Fraction(1),
-        description="The fire alarm sounds in an invented office with two stairs and three exits. People take "
-        "30 to 90 seconds to set off. Is everyone out in four minutes? Try closing a stair, or widening its door.",
+        description="The fire alarm sounds in an invented office with two stairs and three exits. "
+        "People take 30 to 90 seconds to set off. Is everyone out in four minutes? "
+        "Try closing a stair, or widening one.",
         background=floor_plan(),
     )
 

@@ -1,4 +1,4 @@
-"""Writes the example `town`: an invented town on a coast. Run `python -m tools.examples.town`."""
+"""Write example:town, an invented town on a coast. Run as `python -m tools.examples.town`."""
 
 import math
 import random
@@ -22,7 +22,7 @@ LETTERING = (128, 136, 148, 215)
 
 
 class District(NamedTuple):
-    """A bent grid of streets. Its junctions are `id-a1` in the south-west, `id-a2` east of that, and so on."""
+    """A bent grid of streets. Junction `id-a1` is in the south-west, and `id-a2` east of it."""
 
     name: str
     corner: Point
@@ -251,8 +251,8 @@ def town() -> Scenario:
         deadline=90 * 60,
         scale=1,
         persons_per_vehicle=2,
-        description="A storm surge reaches this invented town in 90 minutes. Mill bridge closes after 40, the "
-        "school on the hill has room for 500 vehicles, and the hospital needs 25 minutes to get ready. "
+        description="A storm surge reaches this invented town in 90 minutes. Mill bridge closes after 40, "
+        "the school on the hill has room for 500 vehicles, and the hospital needs 25 minutes to get ready. "
         "Try giving Mill bridge a second lane, or closing it sooner.",
         background=town_map(),
     )

@@ -77,7 +77,7 @@ class Network:
         self.frame = Frame()
         self.positions: dict[str, Point | None] = {}
         self.names: dict[str, str] = {}
-        self.supplies: dict[str, Number] = {}
+        self.supplies: dict[str, tuple[Supply, ...]] = {}
         self.sinks: dict[str, Sink] = {}
         self.extras: dict[str, Extra] = {}
         self.links: list[Link] = []
@@ -160,7 +160,7 @@ class Network:
             Node(
                 id,
                 *placed.get(id, (None, None)),
-                supplies=(Supply(self.supplies[id]),) if self.supplies.get(id) else (),
+                supplies=self.supplies.get(id, ()),
                 sink=self.sinks.get(id),
                 name=self.names.get(id, ""),
                 extra=self.extras.get(id),

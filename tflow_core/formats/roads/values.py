@@ -128,5 +128,5 @@ def chosen(reading: Reading, option: str, usual: Any, remark: str) -> Any:
 
 
 def above_zero(options: Mapping[str, Any], name: str) -> None:
-    if options[name] is not None and options[name] <= 0:
+    if options.get(name) is not None and options[name] <= 0:
         raise InputError(f"{name} must be above 0, but is {quoted(options[name])}")

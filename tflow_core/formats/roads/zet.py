@@ -8,7 +8,7 @@ from tflow_core.formats.roads.network import Link, Network, paced
 from tflow_core.formats.roads.values import BadValue, above_zero, chosen, per_second, quantity, required
 from tflow_core.formats.source import Source
 from tflow_core.model.numbers import Number, tidy
-from tflow_core.model.scenario import Scenario, Sink, Window
+from tflow_core.model.scenario import Scenario, Sink, Supply, Window
 from tflow_core.model.units import parse_time
 from tflow_core.options import Option
 
@@ -108,9 +108,9 @@ def _add_node(
 
 
 def _add_terminals(network: Network, balances: dict[str, Number]) -> None:
-    network.supplies = {id: amount for id, amount in balances.items() if amount > 0}
+    network.supplies = {id: (Supply(amount),) for id, amount in balances.items() if amount > 0}
     demands = {id: tidy(-amount) for id, amount in balances.items() if amount < 0}
     limited = network.reading.options["limit_sinks"]
-    if demands and min(demands.values()) < sum(network.supplies.values()):
+    if demands and min(demands.values()) < sum(max(amount, 0) for amount in balances.values()):
         limited = chosen(network.reading, "limit_sinks", False, "As in zet, any exit takes any amount")
     network.sinks |= {id: Sink(demand if limited else None) for id, demand in demands.items()}

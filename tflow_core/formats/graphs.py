@@ -1,0 +1,88 @@
+"""To and from networkx graphs."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from tflow_core.errors import InputError
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads import records
+from tflow_core.formats.roads.graph import Graph
+from tflow_core.formats.roads.layer import LAYER_OPTIONS
+from tflow_core.formats.table import RESOLUTION
+from tflow_core.model.scenario import Scenario
+from tflow_core.options import settle_options
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def to_networkx(scenario: Scenario) -> "networkx.MultiDiGraph":
+    """A graph that `from_networkx` turns back into the same scenario. Edges are keyed by their ids.
+
+    An edge that never changes has `capacity` (a second; absent if unlimited) and `transit`; any other has a
+    list of `windows`. A node may have `x`, `y`, `supply` or a list of `supplies`, `sink` and `sink_capacity`.
+    Numbers are ints and Fractions.
+    """
+    import networkx
+
+    graph = networkx.MultiDiGraph()
+    graph.graph.update(records.scenario_record(scenario))
+    graph.add_nodes_from((node.id, records.node_record(node)) for node in scenario.nodes)
+    # A graph lists its edges by node, so each remembers its place.
+    graph.add_edges_from(
+        (edge.tail, edge.head, edge.id, {**records.edge_record(edge), "order": order})
+        for order, edge in enumerate(scenario.edges)
+    )
+    return graph
+
+
+def from_networkx(
+    graph: "networkx.Graph",
+    *,
+    capacity: str = "capacity",
+    transit: str = "transit",
+    demand: str = "demand",
+    unit: str | None = None,
+) -> Scenario:
+    """A scenario from any networkx graph. `capacity`, `transit` and `demand` name its attributes.
+
+    Capacities count by the second and transit times are seconds. As in networkx, a missing capacity is
+    unlimited, a negative demand is a supply, and a positive one is what a sink takes. An undirected edge
+    becomes two. An OSMnx graph without capacities is read as its GraphML would be. Whatever was assumed is
+    in the scenario's `warnings`.
+    """
+    if not all(hasattr(graph, name) for name in ("is_directed", "nodes", "edges", "graph")):
+        raise InputError(f"expected a networkx graph, found {type(graph).__name__}")
+    found = Graph(dict(graph.graph))
+    found.nodes = [
+        (f"node {node!r}", str(node), _renamed(data, demand=demand)) for node, data in graph.nodes(data=True)
+    ]
+    edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
+    for tail, head, *key, data in edges:
+        record = _renamed(data, capacity=capacity, transit=transit)
+        if key and isinstance(key[0], str):
+            record.setdefault("id", key[0])
+        found.edges.append(
+            ((f"edge {tail!r} to {head!r}", str(tail), str(head), record), graph.is_directed())
+        )
+    if "tflow" in found.top:
+        last = len(found.edges)
+        found.edges.sort(key=lambda entry: entry[0][3].get("order", last))
+    reading, attributes = (
+        Reading(settle_options((*LAYER_OPTIONS, RESOLUTION), {}, "a graph")),
+        found.attributes(),
+    )
+    for name, given in (("capacity", capacity), ("transit", transit)):
+        if given != name and found.edges and name not in attributes:
+            raise InputError(f"{name}: no edge has the attribute {given!r}")
+    if "highway" in attributes and attributes.isdisjoint(("capacity", "transit", "windows")):
+        scenario = found.streets(reading)
+    else:
+        scenario = found.plain(reading, strict=True)
+    return replace(scenario, unit=unit or scenario.unit, format="networkx", warnings=reading.notes.warnings())
+
+
+def _renamed(data: dict[Any, Any], **names: str) -> records.Record:
+    """The attributes, with the caller's names changed to ours."""
+    ours = {name: data[given] for name, given in names.items() if given in data}
+    return {str(key): value for key, value in data.items() if key not in names} | ours

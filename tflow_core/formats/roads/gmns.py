@@ -1,0 +1,278 @@
+"""GMNS networks: a folder of CSV files, opened by the folder or by its link.csv."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from math import dist
+
+from tflow_core.errors import InputError
+from tflow_core.formats.decimals import DECIMAL
+from tflow_core.formats.delimited import find_header
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads.defaults import DEFAULT_OPTIONS, ROAD_CLASSES, USUAL_CLASS, Defaults
+from tflow_core.formats.roads.frames import CRS_OPTION, frame_for, guessed_crs, wkt_points
+from tflow_core.formats.roads.gmns_tables import Row, is_link_header, rows_of
+from tflow_core.formats.roads.gmns_times import DAYS, DAYS_LAID_OUT, Period, State, daily_windows, period_of
+from tflow_core.formats.roads.network import OSM_CREDIT, Link, Network, paced
+from tflow_core.formats.roads.scales import LENGTH_UNIT, SPEED_UNIT, fitting_length_unit, unit_named
+from tflow_core.formats.roads.values import (
+    METRES,
+    METRES_A_SECOND,
+    BadValue,
+    chosen,
+    flag,
+    measure,
+    per_second,
+    quantity,
+    required,
+    thousandths,
+)
+from tflow_core.formats.source import Source
+from tflow_core.model.numbers import Number
+from tflow_core.model.scenario import Point, Scenario, Window
+from tflow_core.options import Option
+
+OPTIONS = (
+    *DEFAULT_OPTIONS,
+    LENGTH_UNIT,
+    SPEED_UNIT,
+    Option("per_lane", "Capacities are for each lane", "flag", help="As GMNS specifies; not all files obey."),
+    Option("day", "Day", "choice", help="For the changes in link_tod.csv.", choices=DAYS),
+    Option("start", "Time of day at the start", "time", help="For the changes in link_tod.csv."),
+    CRS_OPTION,
+    DECIMAL,
+)
+
+_CARS = {"all", "auto", "car", "sov", "drive", "c", "a"}
+_WALKERS = {"all", "walk", "foot", "ped", "pedestrian", "w"}
+_CHANGING = ("capacity", "lanes", "free_speed", "allowed_uses")
+
+
+def recognises(source: Source) -> bool:
+    if source.is_folder:
+        return source.sibling("link.csv") is not None
+    if source.name.lower() == "node.csv":
+        return "node_id" in source.head.lower() and source.sibling("link.csv") is not None
+    if "from" not in source.head.lower() or not (keys := find_header(source, is_link_header)):
+        return False
+    return source.name.lower() == "link.csv" or {"link_id", "free_speed"} <= set(keys)
+
+
+def read(source: Source, reading: Reading) -> Scenario:
+    by_folder = source.is_folder or source.name.lower() == "node.csv"
+    if not (links := source.sibling("link.csv") if by_folder else source):
+        raise InputError("there is no link.csv")
+    scenario = _Reader(links, reading).scenario()
+    return replace(scenario, name=scenario.name or links.path.resolve().parent.name)
+
+
+class _Reader:
+    def __init__(self, links: Source, reading: Reading) -> None:
+        self.source, self.reading, self.notes = links, reading, reading.notes
+        self.network, self.defaults = Network(reading), Defaults(reading)
+        self.config = next((row for _, row in self._rows("config", "long_length", "crs", "dataset_name")), {})
+        self.rows = list(rows_of(links, reading, "from_node_id"))
+        self.shapes = {
+            row.get("geometry_id"): row.get("geometry") for _, row in self._rows("geometry", "geometry_id")
+        }
+        self.uses = self._uses()
+        self._read_nodes()
+        self.metres = METRES[self._length_unit()]
+        self.speed_unit = METRES_A_SECOND[self._speed_unit()]
+        self.changes = self._changes()
+        self.per_lane = True
+        if not self.defaults.walking and any("capacity" in row for _, row in self.rows):
+            self.per_lane = chosen(reading, "per_lane", True, "Capacities are vehicles an hour for each lane")
+
+    def _rows(self, name: str, *marks: str) -> Iterator[tuple[int, Row]]:
+        return rows_of(self.source.sibling(f"{name}.csv"), self.reading, *marks)
+
+    def scenario(self) -> Scenario:
+        ids = set()
+        for line, row in paced(self.rows, self.reading.control, "Reading links"):
+            self.notes.count("links")
+            try:
+                if (id := row.get("link_id")) and id in ids:
+                    self.notes.default("a link's id is repeated; numbered it", line)
+                ids.add(id)
+                self._add_link(row, line)
+            except BadValue as error:
+                self.notes.skip(str(error), line)
+        for id in self.changes.keys() - ids:
+            self.notes.skip(
+                "link_tod.csv: a change names a link that is not in the network", self.changes[id][0][0]
+            )
+        self.defaults.report()
+        from_osm = any("osm_way_id" in row for _, row in self.rows[:100])
+        scenario = self.network.scenario(self.defaults.unit, OSM_CREDIT if from_osm else "")
+        return replace(scenario, name=self.config.get("dataset_name", ""))
+
+    def _uses(self) -> set[str]:
+        """The names in allowed_uses that admit this mode, with every group that holds one of them."""
+        groups = [
+            (row.get("use_group", "").lower(), _names(row.get("uses", "")))
+            for _, row in self._rows("use_group", "use_group")
+        ]
+        uses = set(_WALKERS if self.defaults.walking else _CARS)
+        while more := {group for group, members in groups if members & uses} - uses:
+            uses |= more
+        return uses
+
+    def _read_nodes(self) -> None:
+        network = self.network
+        for line, row in self._rows("node", "node_id"):
+            self.notes.count("nodes")
+            place = f"node.csv line {line}"
+            network.add_node(
+                row.get("node_id"), row.get("x_coord"), row.get("y_coord"), place, row.get("name", "")
+            )
+        if not network.positions:
+            self.notes.warn("There is no node.csv, so the nodes have no positions.")
+        points = network.points()
+        network.frame = frame_for(
+            self.reading, self.config.get("crs") or guessed_crs(self.reading, points), points
+        )
+
+    def _length_unit(self) -> str:
+        stated = unit_named(self.config.get("long_length", ""), METRES)
+        pairs = []
+        for _, row in self.rows[:: len(self.rows) // 2000 + 1]:
+            try:
+                drawn = self.network.straight_length(row.get("from_node_id", ""), row.get("to_node_id", ""))
+                pairs.append((measure(row.get("length"), "length"), drawn))
+            except BadValue:
+                continue  # reported when the link is read
+        typical = sorted(length for length, _ in pairs if length) or [0.0]
+        unit = fitting_length_unit(pairs, stated) or ("m" if typical[len(typical) // 2] > 20 else "mi")
+        if unit == stated and not self.reading.options["length_unit"]:
+            self.notes.assumed["length_unit"] = unit
+            return unit
+        why = f"config.csv gives lengths in {stated}, but the map shows" if stated else "Took the lengths"
+        return str(
+            chosen(self.reading, "length_unit", unit, f"{why}{' them' * bool(stated)} to be in {unit}")
+        )
+
+    def _speed_unit(self) -> str:
+        stated = unit_named(self.config.get("speed", ""), METRES_A_SECOND)
+        if stated and not self.reading.options["speed_unit"]:
+            self.notes.assumed["speed_unit"] = stated
+            return stated
+        usual = "km/h" if self.metres in (METRES["m"], METRES["km"]) else "mph"
+        return str(chosen(self.reading, "speed_unit", usual, f"Took the speeds to be in {usual}"))
+
+    def _changes(self) -> dict[str, list[tuple[int, Period, Row]]]:
+        time_sets = {
+            row.get("timeday_id", ""): row for _, row in self._rows("time_set_definitions", "timeday_id")
+        }
+        changes: dict[str, list[tuple[int, Period, Row]]] = {}
+        for line, row in self._rows("link_tod", "link_id"):
+            self.notes.count("time-of-day changes")
+            try:
+                changed = {key: row[key] for key in _CHANGING if key in row}
+                changes.setdefault(row.get("link_id", ""), []).append(
+                    (line, period_of(row, time_sets), changed)
+                )
+            except BadValue as error:
+                self.notes.skip(f"link_tod.csv: {error}", line)
+        if changes:
+            self.day = chosen(self.reading, "day", "monday", "Time-of-day changes are those of a Monday")
+            self.start = chosen(self.reading, "start", 0, "Time 0 is midnight")
+            if self.start >= 86400:
+                raise InputError("start must be a time of day, before 24:00")
+            self.notes.warn(f"After {DAYS_LAID_OUT} days, a link that changes stays at its worst.")
+        for name in ("segment", "segment_tod", "lane_tod", "movement"):
+            if self.source.sibling(f"{name}.csv"):
+                self.notes.warn(f"{name}.csv is not read, so the limits that it sets do not apply.")
+        return changes
+
+    def _admits(self, row: Row) -> bool:
+        if "allowed_uses" in row and self.uses.isdisjoint(_names(row["allowed_uses"])):
+            return False
+        return self.defaults.walking or quantity(row.get("lanes"), "number of lanes") != 0
+
+    def _add_link(self, row: Row, line: int) -> None:
+        tail, head = row.get("from_node_id", ""), row.get("to_node_id", "")
+        id, changes = row.get("link_id") or f"{tail}-{head}", self.changes.get(row.get("link_id", ""), [])
+        if not self._admits(row) and not any(self._admits(row | changed) for _, _, changed in changes):
+            self.network.leave_out(tail, head, "a link is not for this mode (option mode)", line)
+            return
+        points = self._shape(row, tail, head, line)
+        if (length := measure(row.get("length"), "length")) is not None:
+            length *= self.metres
+        else:
+            frame = self.network.frame
+            drawn = (
+                frame.length(points)
+                if points and frame.measurable
+                else self.network.straight_length(tail, head)
+            )
+            length = required(drawn, "length")
+            self.notes.default("no length; measured it on the map", line)
+        kind = row.get("facility_type", row.get("link_type_name", "")).lower()
+        link = Link(id, tail, head, (), row.get("name", ""), kind, thousandths(length), bends=points[1:-1])
+        link.bridge = kind == "bridge"
+        base = self._state(row, link, length, line)
+        link.windows = (Window(rate=base[0], transit=base[1]),)
+        periods = []
+        for change_line, period, changed in changes:
+            try:
+                periods.append((period, self._state(row | changed, replace(link), length, None)))
+            except BadValue as error:
+                self.notes.skip(f"link_tod.csv: {error}", change_line)
+        if periods:
+            link.windows = daily_windows(base, periods, self.day, self.start)
+        directed = flag(row.get("directed"), "directed")
+        if directed is None:
+            self.notes.default("directed is not given; read as one-way", line)
+        self.network.add_link(link, line, both_ways=directed is False, listed=bool(self.notes.read["nodes"]))
+
+    def _state(self, row: Row, link: Link, length: float, line: int | None) -> State:
+        """Also sets the link's size. Without a line, nothing is noted."""
+        if not self._admits(row):
+            return 0, 0
+        if self.defaults.walking:
+            link.kind = "footway"
+            rate, speed, link.width = self.defaults.walk("footway", None)
+            return rate, thousandths(length / speed)
+        kind, gaps = link.kind if link.kind in ROAD_CLASSES else USUAL_CLASS, []
+        lanes: Number | None = quantity(row.get("lanes"), "number of lanes")
+        if lanes is None:
+            lanes = self.defaults.lanes(kind) if self.reading.options["lanes"] else 1
+            gaps.append("no lanes; used 1, unless the option lanes says otherwise")
+        link.lanes = lanes
+        if (capacity := quantity(row.get("capacity"), "capacity")) is None:
+            rate = self.defaults.rate(kind, lanes)
+            gaps.append("no capacity; used the road class's")
+        else:
+            rate = per_second(capacity * lanes if self.per_lane else capacity)
+        if (stated := measure(row.get("free_speed"), "speed")) is None:
+            gaps.append("no speed; used the road class's")
+        speed = self.defaults.speed(kind) if stated is None else stated * self.speed_unit
+        if not rate or not speed:
+            gaps.append("the capacity or the speed is 0, so the link is closed")
+        for gap in gaps if line else ():
+            self.notes.default(gap, line)
+        return (rate, thousandths(length / speed)) if speed else (0, 0)
+
+    def _shape(self, row: Row, tail: str, head: str, line: int) -> list[Point]:
+        """From the tail to the head. The nodes tell the order more surely than dir_flag does."""
+        if not (text := row.get("geometry") or self.shapes.get(row.get("geometry_id", ""))):
+            return []
+        try:
+            points = wkt_points(text)
+            if not all(map(self.network.frame.holds, points)):
+                raise BadValue("the shape is not on the globe")
+        except BadValue as error:
+            self.notes.default(f"{error}; drawn straight", line)
+            return []
+        start, end = self.network.positions.get(tail), self.network.positions.get(head)
+        if not (start and end):
+            return []
+        against = dist(points[0], end) + dist(points[-1], start) < dist(points[0], start) + dist(
+            points[-1], end
+        )
+        return points[::-1] if against else points
+
+
+def _names(text: str) -> set[str]:
+    return set(re.split(r"\s*[,;|]\s*", text.strip().lower()))

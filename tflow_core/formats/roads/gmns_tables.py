@@ -1,0 +1,59 @@
+"""The CSV files of a GMNS folder, with their headings and numbers made regular."""
+
+from collections.abc import Iterator
+
+from tflow_core.errors import at_place
+from tflow_core.formats.delimited import read_table
+from tflow_core.formats.reading import Notes, Reading
+from tflow_core.formats.roads.values import identifier, is_missing
+from tflow_core.formats.source import Source
+
+Row = dict[str, str]
+
+_IDS = ("link_id", "node_id", "from_node_id", "to_node_id", "geometry_id", "timeday_id")
+_NUMBERS = ("length", "free_speed", "capacity", "lanes", "x_coord", "y_coord")
+_LONG = (*_IDS, "facility_type", "allowed_uses", "long_length")
+# A round trip through a shapefile cuts headings to ten characters.
+_FULL = {name[:10].rstrip("_"): name for name in _LONG if len(name) > 10}
+
+
+def full_name(key: str) -> str:
+    return _FULL.get(key, key)
+
+
+def is_link_header(keys: list[str]) -> bool:
+    return {"from_node_id", "to_node_id"} <= set(map(full_name, keys))
+
+
+def rows_of(source: Source | None, reading: Reading, *marks: str) -> Iterator[tuple[int, Row]]:
+    """The rows under the header that has one of the `marks`, with their lines. Missing cells are left out."""
+    if source is None or not source.text(reading.notes).strip():
+        return
+    with at_place(source.name):
+        own = Notes()
+        table = read_table(
+            source,
+            lambda keys: not set(marks).isdisjoint(map(full_name, keys)),
+            own,
+            decimal=reading.options["decimal"],
+            control=reading.control,
+        )
+        keys = [full_name(key) for key in table.keys]
+        for key in (*_IDS, *_NUMBERS):
+            table.column(key)  # refuses a heading that appears twice
+        ids, numbers = ([key for key in names if key in keys] for names in (_IDS, _NUMBERS))
+        for line, cells in table.rows:
+            row = {key: cell for key, cell in zip(keys, cells, strict=True) if cell and not is_missing(cell)}
+            for key in ids:
+                if key in row:
+                    row[key] = identifier(row[key])
+            for key in numbers:
+                if key in row and not row[key].isdigit():
+                    with at_place(f"line {line}, {key}"):
+                        row[key] = table.decimals.plain(row[key])
+            yield line, row
+    for why, lines in own.skipped.items():
+        reading.notes.skipped.setdefault(f"{source.name}: {why}", []).extend(lines)
+    reading.notes.assumed.update(own.assumed)
+    for remark in own.remarks:
+        reading.notes.warn(remark)

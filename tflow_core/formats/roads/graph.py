@@ -1,0 +1,94 @@
+"""A graph with attributes, from GraphML or networkx: tflow's own, a plain one, or streets from OSMnx."""
+
+from dataclasses import dataclass, field
+from math import dist
+
+from tflow_core.errors import InputError
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads import records
+from tflow_core.formats.roads.frames import frame_for, guessed_crs, wkt_points
+from tflow_core.formats.roads.layer import Layer, Line
+from tflow_core.formats.roads.network import Network, Place, paced
+from tflow_core.formats.roads.records import EdgeRow, Record
+from tflow_core.formats.roads.roles import Roles, describes_roads
+from tflow_core.formats.roads.values import BadValue, identifier, is_missing
+from tflow_core.model.scenario import Point, Scenario
+
+_STREET_OPTIONS = ("columns", "capacity_per", "time_unit", "length_unit", "speed_unit", "mode")
+
+
+@dataclass
+class Graph:
+    top: Record = field(default_factory=dict)
+    nodes: list[tuple[Place, str, Record]] = field(default_factory=list)
+    edges: list[tuple[EdgeRow, bool]] = field(default_factory=list)  # and whether each is directed
+
+    def attributes(self) -> set[str]:
+        return {name for (_, _, _, record), _ in self.edges for name in record}
+
+    def plain(self, reading: Reading, *, strict: bool) -> Scenario:
+        rows = [
+            one for row, directed in self.edges for one in ([row] if directed else records.with_reverse(row))
+        ]
+        if len(rows) > len(self.edges):
+            reading.notes.warn("Each undirected edge became two, with its whole capacity each way.")
+        return records.assemble(self.top, self.nodes, rows, reading, strict=strict)
+
+    def scenario(self, reading: Reading) -> Scenario:
+        attributes = self.attributes()
+        asked = any(reading.options[name] is not None for name in _STREET_OPTIONS)
+        is_plain = not attributes.isdisjoint(("transit", "windows")) or not describes_roads(attributes)
+        if "tflow" in self.top or (is_plain and not asked):
+            if "tflow" not in self.top:
+                reading.notes.assume("capacity_per", None, "Took capacities and times to count by the second")
+            return self.plain(reading, strict=False)
+        return self.streets(reading)
+
+    def streets(self, reading: Reading) -> Scenario:
+        network, lines = Network(reading), []
+        for place, id, record in self.nodes:
+            if network.add_node(id, record.get("x"), record.get("y"), place, str(record.get("name", ""))):
+                _add_terminals(network, id, record, place)
+        roles = Roles(self.attributes(), reading, unused=("id", "from", "to"))
+        pairs = {(tail, head) for (_, tail, head, _), _ in self.edges}
+        for (place, tail, head, record), directed in paced(self.edges, reading.control, "Reading shapes"):
+            # In an undirected graph, only these attributes tell which way a one-way street runs.
+            if not directed and (identifier(record.get("to")), identifier(record.get("from"))) == (
+                tail,
+                head,
+            ):
+                tail, head = head, tail
+            points = _shape(network, tail, record, place)
+            single = directed and (roles.is_osm or (head, tail) in pairs)
+            lines.append(Line(place, f"{tail}-{head}", tail, head, record, points, single=single))
+        for line in lines:
+            for end, point in zip(
+                (line.tail, line.head), (*line.points[:1], *line.points[-1:]), strict=False
+            ):
+                network.positions[end] = network.positions.get(end) or point
+        points = network.points()
+        network.frame = frame_for(reading, str(self.top.get("crs") or guessed_crs(reading, points)), points)
+        return Layer(
+            network, lines, roles, two_way=not all(directed for _, directed in self.edges)
+        ).scenario()
+
+
+def _add_terminals(network: Network, id: str, record: Record, place: Place) -> None:
+    try:
+        network.supplies[id], sink = records.terminals(record)
+        if sink:
+            network.sinks[id] = sink
+    except InputError as error:
+        network.notes.skip(f"a node's supply or demand: {error}", place)
+
+
+def _shape(network: Network, tail: str, record: Record, place: Place) -> list[Point]:
+    if is_missing(record.get("geometry")):
+        return []
+    try:
+        points = wkt_points(str(record["geometry"]))
+    except BadValue as error:
+        network.notes.default(f"{error}; drawn straight", place)
+        return []
+    start = network.positions.get(tail)
+    return points[::-1] if start and dist(start, points[-1]) < dist(start, points[0]) else points

@@ -1,0 +1,196 @@
+"""MATSim networks, with their change events."""
+
+import re
+from dataclasses import dataclass, field
+
+from tflow_core.errors import InputError, at_place
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads.companions import companion, neighbours
+from tflow_core.formats.roads.frames import CRS_OPTION, frame_for
+from tflow_core.formats.roads.network import OSM_CREDIT, Link, Network, paced, stepwise
+from tflow_core.formats.roads.values import (
+    BadValue,
+    chosen,
+    clock_seconds,
+    measure,
+    per_second,
+    quantity,
+    required,
+    thousandths,
+)
+from tflow_core.formats.safe_xml import Element, iter_elements, root_name
+from tflow_core.formats.source import Source
+from tflow_core.model.numbers import Number, quoted, tidy
+from tflow_core.model.scenario import Scenario, Window
+from tflow_core.model.words import listed
+from tflow_core.options import Option
+
+OPTIONS = (
+    Option("mode", "Mode", "text", help="Only links that allow this mode are read. By default, car."),
+    Option(
+        "events", "Change events", "path", help="By default, the one such file beside the network; or 'none'."
+    ),
+    Option("start", "Time of day at the start", "time", help="Change events count from midnight."),
+    CRS_OPTION,
+)
+
+_CLOSED_BELOW = 0.01  # m/s; MATSim's users close links with a tiny speed, because 0 makes vehicles stick
+_SUSPICIOUS_RATE = 10
+_EVENTS = "networkChangeEvents"
+
+
+@dataclass(slots=True)
+class _Road:
+    link: Link
+    rate: Number
+    speed: float
+    length: float
+    states: list[tuple[Number, Number | None, Number]] = field(default_factory=list)
+
+    def state(self) -> tuple[Number, Number]:
+        return (0, 0) if self.speed < _CLOSED_BELOW else (self.rate, thousandths(self.length / self.speed))
+
+
+def recognises(source: Source) -> bool:
+    return root_name(source) in ("network", _EVENTS)
+
+
+def read(source: Source, reading: Reading) -> Scenario:
+    if root_name(source) == _EVENTS:
+        raise InputError(
+            "these are MATSim change events; open their network, and name them in its option events"
+        )
+    network, notes = Network(reading), reading.notes
+    mode = chosen(reading, "mode", "car", "Read the links for cars").strip().lower()
+    roads: dict[str, _Road] = {}
+    period: Number = 3600
+    crs, from_osm, other_ids = "", False, set()
+    wanted = iter_elements(source, "node", "link", "attribute", openings=("links",), control=reading.control)
+    for element in wanted:
+        if element.tag == "attribute":
+            name = element.get("name", "")
+            crs = (element.text or "").strip() if name == "coordinateReferenceSystem" else crs
+            from_osm = from_osm or name.startswith("osm:")
+        elif element.tag == "links":
+            with at_place(f"line {element.line}"):
+                period = clock_seconds(element.get("capperiod", "1:00:00"), "capperiod")
+                if not period:
+                    raise InputError("the capperiod must be above 0")
+        elif element.tag == "node":
+            notes.count("nodes")
+            network.add_node(element.get("id"), element.get("x"), element.get("y"), element.line)
+        else:
+            notes.count("links")
+            other_ids.add(element.get("id", ""))
+            try:
+                _add_road(network, roads, element, mode, period)
+            except BadValue as error:
+                notes.skip(str(error), element.line)
+    network.frame = frame_for(reading, _stated_crs(source, crs, reading), network.points(), metres=True)
+    if events := _events_file(source, reading):
+        with at_place(events.name):
+            _apply_events(events, roads, other_ids, reading)
+    unit = "people" if mode in ("walk", "foot", "pedestrian") else "vehicles"
+    return network.scenario(unit, OSM_CREDIT if from_osm or "openstreetmap" in source.head.lower() else "")
+
+
+def _stated_crs(source: Source, stated: str, reading: Reading) -> str:
+    if (
+        not stated
+        and not reading.options["crs"]
+        and (code := re.search(r"epsg[-_]?(\d{4,6})", source.name.lower()))
+    ):
+        reading.notes.assume("crs", f"EPSG:{code[1]}", f"Took EPSG:{code[1]} from the file's name")
+        return f"EPSG:{code[1]}"
+    return "" if stated.lower() == "atlantis" else stated
+
+
+def _add_road(network: Network, roads: dict[str, _Road], element: Element, mode: str, period: Number) -> None:
+    get = element.get
+    id, tail, head = get("id", ""), get("from", ""), get("to", "")
+    if mode not in (modes := get("modes", "car").lower().replace(",", " ").split()):
+        only = quoted(",".join(sorted(modes)))
+        network.leave_out(tail, head, f"a link is only for {only} (option mode)", element.line)
+        return
+    if not id or id in roads:
+        raise BadValue("a link's id is missing or repeated")
+    length = required(measure(get("length"), "length"), "length")
+    # Generated links have an infinite speed.
+    speed = required(measure(get("freespeed", "").replace("Infinity", "1e12"), "speed"), "speed")
+    capacity = required(quantity(get("capacity", "").replace("Infinity", "1e12"), "capacity"), "capacity")
+    named = {item.get("name"): (item.text or "").strip() for item in element.iter("attribute")}
+    kind = get("type") or named.get("osm:way:highway") or named.get("type") or ""
+    name = named.get("osm:way:name") or named.get("name") or ""
+    link = Link(id, tail, head, (), name, kind.removeprefix("highway."), thousandths(length))
+    link.lanes = quantity(get("permlanes"), "number of lanes")
+    link.bridge = named.get("osm:way:bridge", "no") != "no"
+    road = _Road(link, per_second(capacity, period), speed, length)
+    rate, transit = road.state()
+    link.windows = (Window(rate=rate, transit=transit),)
+    network.add_link(link, element.line)
+    roads[id] = road
+
+
+def _events_file(source: Source, reading: Reading) -> Source | None:
+    if reading.options["events"]:
+        return companion(source, reading, "events")
+    found = [near for near in neighbours(source, r".*(change|event).*\.xml") if root_name(near) == _EVENTS]
+    if len(found) == 1:
+        reading.notes.assume("events", str(found[0].path), f"Applied the change events in {found[0].name}")
+        return found[0]
+    if found:
+        names = listed([near.name for near in found])
+        reading.notes.warn(f"No change events were applied, since there are several: {names} (option events)")
+    return None
+
+
+def _apply_events(source: Source, roads: dict[str, _Road], known: set[str], reading: Reading) -> None:
+    if root_name(source) != _EVENTS:
+        raise InputError("this file holds no MATSim change events")
+    notes, events = reading.notes, []
+    start = chosen(reading, "start", 0, "Time 0 is midnight, from which change events count")
+    for event in iter_elements(source, "networkChangeEvent", control=reading.control):
+        notes.count("change events")
+        try:
+            events.append((clock_seconds(event.get("startTime"), "start time"), event))
+        except BadValue as error:
+            notes.skip(f"{source.name}: {error}", event.line)
+    for time, event in paced(sorted(events, key=lambda pair: pair[0]), reading.control, "Applying changes"):
+        for id in dict.fromkeys(link.get("refId", "") for link in event.findall("link")):
+            try:
+                if id in roads:
+                    _change(roads[id], max(time - start, 0), event, reading)
+                elif id not in known:
+                    raise BadValue("a change names a link that is not in the network")
+            except BadValue as error:
+                notes.skip(f"{source.name}: {error}", event.line)
+    for road in roads.values():
+        if road.states:
+            first = road.link.windows[0]
+            road.link.windows = stepwise([(0, first.rate, first.transit), *road.states])
+
+
+def _change(road: _Road, time: Number, event: Element, reading: Reading) -> None:
+    rate, speed = road.rate, road.speed
+    for change in event:
+        if change.tag not in ("flowCapacity", "freespeed"):
+            continue
+        how, text = change.get("type", "").lower(), change.get("value", "").strip()
+        if how not in ("absolute", "scalefactor", "offset"):
+            raise BadValue("the type of a change is not absolute, scaleFactor or offset")
+        lowers = how == "offset" and text.startswith("-")
+        value = required(quantity(text[1:] if lowers else text, "value"), "value") * (-1 if lowers else 1)
+        factor, offset = {"absolute": (0, value), "scalefactor": (value, 0), "offset": (1, value)}[how]
+        if change.tag == "freespeed":
+            speed = min(max(speed * factor + offset, 0.0), 1e12)
+            continue
+        rate = tidy(max(rate * factor + offset, 0))
+        if rate > 10**18 or rate.denominator > 10**40:
+            raise BadValue("the changes compound to a capacity that is out of range")
+        if offset > _SUSPICIOUS_RATE:
+            reading.notes.warn(
+                f"A change event sets more than {_SUSPICIOUS_RATE} vehicles a second. As in MATSim, "
+                "events count by the second; if vehicles an hour were meant, the answer is too hopeful."
+            )
+    road.rate, road.speed = rate, speed
+    road.states.append((time, *road.state()))

@@ -1,0 +1,126 @@
+"""SUMO road networks (`.net.xml`)."""
+
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.roads.defaults import MODE, RATES, ROAD_CLASSES, WALKING, Defaults
+from tflow_core.formats.roads.frames import CRS_OPTION, frame_for
+from tflow_core.formats.roads.network import OSM_CREDIT, Link, Network, always
+from tflow_core.formats.roads.values import (
+    BadValue,
+    above_zero,
+    chosen,
+    coordinate,
+    measure,
+    per_second,
+    quantity,
+    required,
+    thousandths,
+)
+from tflow_core.formats.safe_xml import Element, iter_elements, root_name
+from tflow_core.formats.source import Source
+from tflow_core.model.numbers import tidy
+from tflow_core.model.scenario import Point, Scenario
+from tflow_core.options import Option
+
+OPTIONS = (
+    MODE,
+    RATES,
+    Option("lane_rate", "Vehicles an hour for each lane of no road class", "number"),
+    *WALKING,
+    CRS_OPTION,
+)
+
+_OPEN_ROAD = 2000
+_NO_PROJECTION = ("!", "-", ".")
+
+
+def recognises(source: Source) -> bool:
+    return root_name(source) == "net"
+
+
+def read(source: Source, reading: Reading) -> Scenario:
+    above_zero(reading.options, "lane_rate")
+    network, defaults, notes = Network(reading), Defaults(reading), reading.notes
+    crs, offset, from_osm = "", (0.0, 0.0), False
+    pending: list[tuple[Link, int]] = []
+    for element in iter_elements(source, "location", "junction", "edge", control=reading.control):
+        try:
+            if element.tag == "location":
+                offset, crs = _point(element.get("netOffset", "0,0")), element.get("projParameter", "!")
+            elif element.tag == "junction" and element.get("type") != "internal":
+                notes.count("nodes")
+                get = element.get
+                network.add_node(get("id"), get("x"), get("y"), element.line, get("name", ""))
+            elif element.tag == "edge" and element.get("function", "normal") in ("normal", "connector"):
+                notes.count("links")
+                from_osm = from_osm or element.get("type", "").startswith("highway.")
+                if link := _link(element, network, defaults):
+                    pending.append((link, element.line))
+        except BadValue as error:
+            notes.skip(str(error), element.line)
+
+    def shifted(point: Point) -> Point:
+        return point[0] - offset[0], point[1] - offset[1]
+
+    network.positions = {id: point and shifted(point) for id, point in network.positions.items()}
+    opposed = {(link.head, link.tail) for link, _ in pending}
+    for link, line in pending:
+        link.bends = [shifted(point) for point in link.bends]
+        try:
+            # People may walk against an edge, unless the other side of the street already offers that way.
+            network.add_link(link, line, both_ways=defaults.walking and (link.tail, link.head) not in opposed)
+        except BadValue as error:
+            notes.skip(str(error), line)
+    network.frame = frame_for(reading, "" if crs in _NO_PROJECTION else crs, network.points(), metres=True)
+    defaults.report()
+    notes.warn("Every turn is allowed; traffic lights and the time to cross junctions are not read.")
+    return network.scenario(defaults.unit, OSM_CREDIT if from_osm else "")
+
+
+def _point(text: str) -> Point:
+    x, y, *_ = (*text.split(","), "")
+    return coordinate(x), coordinate(y)
+
+
+def _admits(lane: Element, vehicle: str) -> bool:
+    if allowed := lane.get("allow", "").split():
+        return vehicle in allowed or "all" in allowed
+    return {vehicle, "all"}.isdisjoint(lane.get("disallow", "").split())
+
+
+def _link(edge: Element, network: Network, defaults: Defaults) -> Link | None:
+    tail, head, vehicle = (
+        edge.get("from", ""),
+        edge.get("to", ""),
+        "pedestrian" if defaults.walking else "passenger",
+    )
+    lanes = [lane for lane in edge.iter("lane") if isinstance(lane, Element) and _admits(lane, vehicle)]
+    if not lanes:
+        network.leave_out(
+            tail, head, f"a link has no lane for {'people' if defaults.walking else 'cars'}", edge.line
+        )
+        return None
+    length = required(measure(lanes[0].get("length"), "length"), "length")
+    kind = edge.get("type", "").partition("|")[0].removeprefix("highway.")
+    link = Link(
+        edge.get("id") or f"{tail}-{head}", tail, head, (), edge.get("name", ""), kind, thousandths(length)
+    )
+    if defaults.walking:
+        pavements = [lane for lane in lanes if not _admits(lane, "passenger")]
+        width = tidy(sum(quantity(lane.get("width"), "width") or 0 for lane in pavements))
+        link.kind = "stair" if kind == "steps" else "footway"
+        rate, speed, link.width = defaults.walk(link.kind, width or None)
+    else:
+        speed = min(required(measure(lane.get("speed"), "speed"), "speed") for lane in lanes)
+        link.lanes = len(lanes)
+        if kind in ROAD_CLASSES:
+            rate = defaults.rate(kind, len(lanes))
+        else:
+            remark = f"Lanes of no road class carry {_OPEN_ROAD:,} vehicles an hour, as on an open road"
+            rate = per_second(chosen(network.reading, "lane_rate", _OPEN_ROAD, remark) * len(lanes))
+    link.windows = always(rate, length, speed)
+    link.bridge = any(
+        item.get("key") == "bridge" and item.get("value") != "no" for item in edge.iter("param")
+    )
+    shape = (edge.get("shape") or lanes[0].get("shape", "")).split()
+    link.bends = [_point(text) for text in shape[1:-1]]
+    return link

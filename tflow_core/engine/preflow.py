@@ -96,7 +96,7 @@ class Preflow:
         return self.graph.nodes["latest"][:-1] + 1
 
     def settle(self, control: Control) -> None:
-        """Hand stranded excess back to its supplies, for good. This spoils `cut` until the next `maximise`."""
+        """Hand stranded excess back to its supplies. This spoils `cut` until the next `maximise`."""
         if not self.stranded.any():
             return
         rooms, lengths = self.graph.nodes["keep"].copy(), self.graph.arcs["length"].copy()
@@ -132,8 +132,7 @@ class Preflow:
             if status == layout.POOL_FULL:
                 self._grow()
             elif status == layout.OFFERS_FULL:
-                self._backward = self._forward[self.graph.arcs["twin"]]
-        self._offers = np.empty(4 * len(self._offers), layout.OFFER)
+                self._offers = np.empty(4 * len(self._offers), layout.OFFER)
             report()
         return bool(self.graph.counts["tasks"][0])
 

@@ -73,7 +73,7 @@ def _one_at_a_time(passes: dict[str, list[Pass]]) -> dict[str, list[Pass]]:
     """Share one dish: it stays with a pass to the end, and takes a minute to turn to the next."""
     booked: dict[str, list[Pass]] = {id: [] for id in passes}
     free = 0
-    for found, id in sorted((found, id) for id in passes for found in passes[id]):
+    for found, id in sorted((one, satellite) for satellite, some in passes.items() for one in some):
         if found.end - max(found.start, free) >= 3 * MINUTE:
             booked[id].append(found._replace(start=max(found.start, free)))
             free = found.end + MINUTE

@@ -13,7 +13,7 @@ PERIOD = 2 * DAY
 
 NODES = (
     Node("kestrel", 0, 400, (Supply(400 * MB),), name="Rover Kestrel"),
-    Node("lander", 0, 200, (Supply(60 * MB), Supply(60 * MB, 24 * HOUR)), name="Polar lander"),
+    Node("lander", 0, 200, (Supply(60 * MB), Supply(40 * MB, 24 * HOUR)), name="Polar lander"),
     Node("wren", 0, 0, (Supply(180 * MB), Supply(150 * MB, 20 * HOUR)), name="Rover Wren"),
     Node("mapper", 260, 440, name="Mapping orbiter"),
     Node("relay", 300, 200, name="Relay orbiter"),

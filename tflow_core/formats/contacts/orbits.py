@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tflow_core.formats.contacts.values import LIGHT_METRES_PER_S
+
 STEP = 10
 """Seconds between samples. A pass, or a break in one, that is shorter than this can be missed."""
-
-LIGHT_KM_PER_S = 299_792.458
 
 _EQUATOR = 6378.137
 _FLATTENING = 1 / 298.257223563
@@ -128,4 +128,4 @@ def _passes(look: _Look, *tracks: Track) -> Iterator[Pass]:
     )
     for start, end, km in zip(*inside.reshape(2, -1).tolist(), farthest.tolist(), strict=True):
         if end > start:
-            yield Pass(start, end, math.ceil(1000 * km / LIGHT_KM_PER_S))
+            yield Pass(start, end, math.ceil(10**6 * km / LIGHT_METRES_PER_S))

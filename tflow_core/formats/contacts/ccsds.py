@@ -1,0 +1,113 @@
+"""The contact tables of the CCSDS reference scenarios, with names from nodes.json."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+
+from tflow_core.errors import InputError, at_place
+from tflow_core.formats.contacts.plan import DELAY, OVERLAPS, Contact, ContactPlan
+from tflow_core.formats.contacts.values import FOREVER, SECOND, micros
+from tflow_core.formats.decimals import DECIMAL
+from tflow_core.formats.delimited import Table, find_header, key, read_table
+from tflow_core.formats.reading import Reading
+from tflow_core.formats.source import Source
+from tflow_core.model.numbers import exact, quoted
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.units import parse_date
+from tflow_core.model.words import listed
+from tflow_core.options import Option
+
+OPTIONS = (
+    Option("link_types", "Link types", "list", None, "Use only these; by default, all."),
+    OVERLAPS,
+    DELAY,
+    DECIMAL,
+)
+
+_NEEDED = ("source", "destination", "contact_start_s", "contact_end_s", "data_rate_bps")
+_START = re.compile(r"starting time:?([^,;]*)", re.IGNORECASE)
+
+
+def _is_header(keys: list[str]) -> bool:
+    return all(name in keys for name in _NEEDED[:3])
+
+
+def recognises(source: Source) -> bool:
+    return "contact" in source.head.lower() and find_header(source, _is_header) is not None
+
+
+def read(source: Source, reading: Reading) -> Scenario:
+    notes, wanted = reading.notes, reading.options["link_types"]
+    table = read_table(source, _is_header, notes, decimal=reading.options["decimal"], control=reading.control)
+    epoch = _epoch(table)
+    tail, head, start, end, rate, delay, link_type = _columns(table)
+    plan, plain, kinds = ContactPlan(reading, "bits"), _spelling(table, source), set()
+    for line, cells in plan.paced(table.rows):
+        if cells[0].startswith("#"):
+            continue
+        notes.count("contacts")
+        kinds.add(kind := "" if link_type is None else cells[link_type])
+        if wanted and kind not in wanted:
+            notes.skip("contact is of another link type", line)
+            continue
+        try:
+            first, last = micros(plain(cells[start])), micros(plain(cells[end]))
+            light = plan.missing_delay(line) if delay is None else micros(plain(cells[delay]))
+            contact = Contact(
+                first, FOREVER if last == -SECOND else last, exact(plain(cells[rate])), light, line
+            )
+            plan.add(cells[tail], cells[head], contact, kind)
+        except InputError as error:
+            plan.fault(error, line)
+    for kind in set(wanted or ()) - kinds:
+        raise InputError(f"link_types: there is no {quoted(kind)}; the file has {listed(sorted(kinds), 12)}")
+    if not wanted and source.sibling("policy.json"):
+        notes.warn("All link types were used, whatever policy.json allows (option link_types)")
+    try:
+        _name_nodes(source, plan)
+    except InputError as error:
+        notes.warn(f"Nodes have no names, because nodes.json cannot be read: {error}")
+    return plan.scenario(epoch=epoch)
+
+
+def _columns(table: Table) -> tuple[int, int, int, int, int, int | None, int | None]:
+    table.keys = [key(heading.lstrip("#").partition("#")[0]) for heading in table.header]
+    found = []
+    for name in _NEEDED:
+        if (column := table.column(name)) is None:
+            raise InputError(f"line {table.header_line}: the column {name} is missing")
+        found.append(column)
+    delay = table.column("delay_s", "delay")
+    if delay is None and any(name.startswith("delay") for name in table.keys):
+        raise InputError(f"line {table.header_line}: the delay must be in seconds, headed delay(s)")
+    tail, head, start, end, rate = found
+    return tail, head, start, end, rate, delay, table.column("link_type")
+
+
+def _spelling(table: Table, source: Source) -> Callable[[str], str]:
+    """Numbers need no sorting out where no cell can hold a comma."""
+    is_plain = table.separator == "," and table.decimal != "comma" and '"' not in source.text()
+    return str if is_plain else table.decimals.plain
+
+
+def _epoch(table: Table) -> datetime | None:
+    for line, cells in (*table.preamble, (table.header_line, table.header)):
+        if found := _START.search(",".join(cells)):
+            try:
+                with at_place(f"line {line}"):
+                    return parse_date(found[1])
+            except InputError as error:
+                table.notes.warn(f"The plan has no start date: {error}")
+    return None
+
+
+def _name_nodes(source: Source, plan: ContactPlan) -> None:
+    if not (companion := source.sibling("nodes.json")):
+        return
+    entries = companion.json()
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError("expected a list of objects")
+    for entry in entries:
+        if (id := str(entry.get("node_label")).strip()) in plan.nodes:
+            number = re.fullmatch(r"ipn:([0-9]{1,20})\.[0-9]+", str(entry.get("node_id")))
+            plan.node(id, name=str(entry.get("node_name") or ""), extra=number and {"ipn": int(number[1])})

@@ -1,0 +1,270 @@
+"""Follows an ION script from top to bottom, as ionadmin would, but only on paper: nothing is run."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from tflow_core.errors import InputError
+from tflow_core.formats.contacts.intervals import Disjoint
+from tflow_core.formats.contacts.ion_ranges import DtnSimRanges, IonRanges, Pair, Range
+from tflow_core.formats.contacts.ion_script import LAST_DATE, Command, Fields, Script
+from tflow_core.formats.contacts.plan import Contact, ContactPlan
+from tflow_core.formats.contacts.values import micros
+from tflow_core.formats.reading import Reading
+from tflow_core.model.numbers import Number, exact, ratio
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.words import listed
+
+LARGEST_OLD_RATE = 2**32 - 1
+
+_FORMS = {
+    ("a", "contact"): ("START END FROM TO RATE", 5, 6),
+    ("a", "range"): ("START END FROM TO SECONDS", 5, 5),
+    ("c", "contact"): ("START FROM TO RATE", 4, 5),
+    ("d", "contact"): ("START FROM TO", 3, 3),
+    ("d", "range"): ("START FROM TO", 3, 3),
+}
+
+
+@dataclass
+class _Link:
+    by_start: dict[Number, list[Contact]] = field(default_factory=dict)
+    taken: Disjoint[Contact] = field(default_factory=Disjoint)
+
+
+@dataclass
+class _Region:
+    links: dict[Pair, _Link] = field(default_factory=lambda: defaultdict(_Link))
+    special: dict[Pair, None] = field(default_factory=dict)  # registrations and hypothetical contacts
+
+
+class IonReader:
+    def __init__(self, text: str, reading: Reading) -> None:
+        self._options, self._notes = reading.options, reading.notes
+        self._plan = ContactPlan(reading, "bytes")
+        self._script = Script(text, self._plan)
+        self._dialect = self._script.dialect(reading)
+        self._is_ion = self._dialect == "ion"
+        if self._is_ion:
+            self._plan.overlaps = self._options["overlaps"] or "first"
+        self._fields = Fields(self._script, reading, self._is_ion)
+        self._ranges = IonRanges(self._notes) if self._is_ion else DtnSimRanges()
+        self._regions: dict[Number, _Region] = defaultdict(_Region)
+        self._region: Number = 1
+        self._local: str | None = None
+        self._megabytes: dict[int, Number] = {}  # of outbound storage: heap, then files
+
+    def scenario(self) -> Scenario:
+        for command in self._plan.paced(self._script.commands):
+            self._fields.line = command.line
+            try:
+                self._follow(command)
+            except InputError as error:
+                if command.verb in "@^":
+                    raise InputError(f"line {command.line}: {error}; all later lines depend on it") from None
+                self._plan.fault(error, command.line)
+        if self._dialect == "pycgr":
+            self._notes.warn("pyCGR gives rates no unit; they were taken as bytes a second")
+        number = self._chosen_region()
+        region = self._regions[number]
+        for pair, link in region.links.items():
+            self._add_link(pair, [contact for same in link.by_start.values() for contact in same])
+        for id in (tail for tail, head in region.special if tail == head):
+            self._plan.node(id)
+        for id, name in self._script.names.items():
+            self._plan.node(id, name=name)
+        self._limit_storage()
+        kept: dict[str, Any] = {"ion_region": number} if number != 1 else {}
+        if region.special:
+            kept["ion_special"] = [list(pair) for pair in region.special]
+        return self._plan.scenario(self._fields.origin(self._plan.first_second()), extra=kept or None)
+
+    def _follow(self, command: Command) -> None:
+        line, verb, subject, values = command
+        if form := _FORMS.get((verb, subject)):
+            if verb == "a" and not (subject == "contact" and self._is_special(values)):
+                self._notes.count(f"{subject}s")
+            if not form[1] <= len(values) <= form[2]:
+                raise InputError(f"expected {verb} {subject} {form[0]}")
+            if verb != "a":
+                self._change(command)
+            elif subject == "contact":
+                self._add_contact(line, *values)
+            else:
+                self._add_range(line, *values)
+        elif verb == "@":
+            self._fields.move_reference(subject)
+        elif verb == "^":
+            self._region = exact(subject)
+        elif verb == "1" and subject.isdigit():
+            self._local = self._local or self._fields.node(subject)
+        elif verb == "r" or (verb, subject) == ("m", "alarm"):
+            self._notes.skip("command names a program, which tflow never runs", line)
+        elif (verb, subject) == ("m", "outbound"):
+            self._megabytes |= {k: size for k, size in enumerate(map(exact, values[:2])) if size >= 0}
+        elif (verb, subject) == ("m", "inbound"):
+            self._notes.skip("limit on inbound storage is not modelled", line)
+        elif subject in ("ocontact", "orange"):
+            self._notes.skip("opportunistic contact or range cannot be counted on", line)
+        elif verb not in "msxevlib!?hq":
+            self._notes.skip("line is not a command of a contact plan", line)
+
+    def _is_special(self, values: list[str]) -> bool:
+        return bool(values) and (values[0] in ("-1", LAST_DATE) or (values[0] == "0" and self._is_ion))
+
+    def _add_contact(self, line: int, start: str, end: str, tail: str, head: str, *rest: str) -> None:
+        fields, region = self._fields, self._regions[self._region]
+        pair = fields.node(tail), fields.node(head)
+        if self._is_special([start]):
+            if (start == "0") == (pair[0] == pair[1]):
+                raise InputError("a registration names one node twice, and a hypothetical contact two nodes")
+            region.special[pair] = None
+            self._notes.count("hypothetical contacts" if start == "0" else "registrations")
+            if start == "0":
+                self._notes.skip("hypothetical contact carries nothing", line)
+            return
+        contact = self._rated(Contact(fields.time(start), fields.end(end), None, 0, line), *rest)
+        link = region.links[pair]
+        if contact.end <= contact.start and ":" in end and ":" not in start:
+            self._notes.skip("contact is over by the time the plan is loaded; see the option load_time", line)
+            return
+        if not self._plan.has_length(contact.start, contact.end, line):
+            return
+        if self._plan.overlaps == "first" and not link.taken.add(contact):
+            self._plan.refuse_overlap(line)
+        else:
+            link.by_start.setdefault(contact.start, []).append(contact)
+
+    def _rated(self, contact: Contact, rate: str, last: str | None = None) -> Contact:
+        """The contact with a line's rate, and with its last number in the dialect's meaning."""
+        start, end, _, delay, place, confidence = contact
+        value = self._fields.number(rate)
+        if value <= 0:
+            raise InputError("the rate must be above 0")
+        if value > LARGEST_OLD_RATE and self._is_ion:
+            self._notes.default("rate was read in full; ION 4.1.3 would keep only 32 bits", self._fields.line)
+        if self._dialect == "pycgr":
+            delay = self._plan.missing_delay(place) if last is None else micros(last)
+        elif last is not None:
+            confidence = exact(last) if self._is_ion else 1 - ratio(exact(last), 100)
+            if not 0 <= confidence <= 1:
+                meaning = "a confidence from 0 to 1" if self._is_ion else "a failure percentage"
+                raise InputError(f"the last number is not {meaning}; see the option dialect")
+        return Contact(start, end, value, delay, place, confidence)
+
+    def _add_range(self, line: int, start: str, end: str, tail: str, head: str, seconds: str) -> None:
+        fields = self._fields
+        new = Range(fields.time(start), fields.end(end), micros(fields.number(seconds)))
+        if self._dialect == "pycgr":
+            self._notes.skip("pyCGR ignores ranges", line)
+        elif new.delay < 0:
+            raise InputError("the light time is negative")
+        elif new.end <= new.start:
+            self._notes.skip("range does not end after it starts", line)
+        else:
+            self._ranges.add(fields.node(tail), fields.node(head), new, line)
+
+    def _change(self, command: Command) -> None:
+        line, verb, subject, (when, tail, head, *rest) = command
+        pair, region = (self._fields.node(tail), self._fields.node(head)), self._regions[self._region]
+        if verb == "d" and subject == "contact" and self._is_special([when]):
+            region.special.pop(pair, None)
+            return
+        start = None if when == "*" and verb == "d" else self._fields.time(when)
+        link = region.links.get(pair, _Link())
+        if subject == "range":
+            found = self._ranges.delete(*pair, start)
+        elif start is None:
+            found = bool(region.links.pop(pair, None))
+        elif (found := start in link.by_start) and verb == "c":
+            link.by_start[start] = [self._rated(contact, *rest) for contact in link.by_start[start]]
+        elif found:
+            del link.by_start[start]
+            link.taken.pop(start)
+        if found:
+            self._notes.count("changes" if verb == "c" else "deletions")
+        else:
+            self._notes.skip(f"there is no such {subject} to change or delete", line)
+
+    def _chosen_region(self) -> Number:
+        used = [number for number, region in self._regions.items() if region.links] or list(self._regions)
+        chosen, names = self._options["region"], listed([str(number) for number in used])
+        if chosen is None:
+            chosen = used[0] if used else 1
+            if len(used) > 1:
+                self._notes.assume("region", chosen, f"The file has the regions {names}; {chosen} was read")
+        elif chosen not in used:
+            raise InputError(f"region: there is no {chosen}; the file has {names or 'none'}")
+        for link in (
+            link for number in used if number != chosen for link in self._regions[number].links.values()
+        ):
+            for contact in (contact for same in link.by_start.values() for contact in same):
+                self._notes.skip("contact belongs to another region", contact.place)
+        return chosen
+
+    def _add_link(self, pair: Pair, contacts: list[Contact]) -> None:
+        for id in pair:
+            self._plan.node(id)
+        if self._is_ion:
+            contacts = self._after_touching(contacts)
+        if self._dialect != "pycgr":
+            contacts = self._with_delays(pair, contacts)
+        for contact in self._plan.paced(contacts):
+            try:
+                self._plan.add(*pair, contact)
+            except InputError as error:
+                self._plan.fault(error, contact.place)
+
+    def _after_touching(self, contacts: list[Contact]) -> list[Contact]:
+        """Up to 4.1.3, ION refuses a contact that starts or ends just where an earlier line's does."""
+        rule, kept = self._options["touching"], []
+        starts: set[Number] = set()
+        ends: set[Number] = set()
+        for contact in contacts:
+            if contact.start in ends or contact.end in starts:
+                if rule == "refuse":
+                    self._notes.skip("contact touches an earlier one of its link", contact.place)
+                    continue
+                if rule is None:
+                    remark = "Contacts that touch were kept, though ION 4.1.3 and older refuse the second"
+                    self._notes.assume("touching", "keep", remark)
+            starts.add(contact.start)
+            ends.add(contact.end)
+            kept.append(contact)
+        return kept
+
+    def _with_delays(self, pair: Pair, contacts: list[Contact]) -> list[Contact]:
+        last, usable = self._ranges.last_delay(pair), []
+        for contact, delay in zip(contacts, self._ranges.delays(pair, contacts), strict=True):
+            if delay is None:
+                delay = 0 if pair[0] == pair[1] else self._missing_delay(contact, last)
+            if delay is not None:
+                usable.append(Contact(*contact[:3], delay, *contact[4:]))
+        return usable
+
+    def _missing_delay(self, contact: Contact, last: Number | None) -> Number | None:
+        rule = self._options["missing_ranges"] or ("delay" if self._options["delay"] is not None else None)
+        if rule is None:
+            rule = "unusable" if self._is_ion else "delay"
+            if self._is_ion:
+                remark = "Contacts without a range were left out, because ION does not route over them"
+                self._notes.assume("missing_ranges", rule, remark)
+        if rule == "delay":
+            return self._plan.missing_delay(contact.place)
+        if rule == "last" and last is not None:
+            self._notes.default("contact has no range; took its link's last one", contact.place)
+            return last
+        self._notes.skip("contact has no range", contact.place)
+        return None
+
+    def _limit_storage(self) -> None:
+        if not self._megabytes or self._options["storage"] is False:
+            return
+        if len(self._megabytes) < 2 or self._local not in self._plan.nodes:
+            self._notes.warn(
+                "The storage limit was not applied: it needs the local node, and both heap and files"
+            )
+            return
+        self._plan.node(str(self._local), storage=sum(self._megabytes.values()) * 10**6)
+        if self._options["storage"] is None:
+            self._notes.assume("storage", True, f"Node {self._local} holds no more than its outbound limit")

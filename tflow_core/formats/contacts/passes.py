@@ -1,0 +1,92 @@
+"""Reports that say only who sees whom and when. The user supplies the rate and direction."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from tflow_core.formats.contacts.plan import DELAY, OVERLAPS, Contact, ContactPlan
+from tflow_core.formats.contacts.values import SECOND, micros, rate_option
+from tflow_core.formats.delimited import Row
+from tflow_core.model.numbers import Number
+from tflow_core.options import Option
+
+DEFAULT_RATE = "1 Mbit/s"
+_DEFAULT_DELAY = 1  # second: more than the light time to any satellite near the Earth
+
+PASS_OPTIONS = (
+    Option("rate", "Data rate", "text", None, f"Of every pass; {DEFAULT_RATE} unless given."),
+    Option(
+        "direction",
+        "Direction",
+        "choice",
+        None,
+        "Forward is from A to B in STK's A-To-B, and from the target to the observers in GMAT.",
+        ("both", "forward", "reverse"),
+    ),
+    Option("reverse_rate", "Data rate in reverse", "text", None, "If it differs."),
+    replace(DELAY, help=f"For passes that the file gives no range; {_DEFAULT_DELAY} s unless given."),
+    OVERLAPS,
+)
+
+
+class Sighting(NamedTuple):
+    """Times are microseconds."""
+
+    first: str
+    second: str
+    start: Number
+    end: Number
+    delay: Number | None
+    line: int | None
+
+
+def aligned_rows(text: str, plan: ContactPlan) -> list[Row]:
+    """The lines that are not empty, cut at tabs and wherever there are two or more blanks."""
+    lines = enumerate(plan.paced(text.replace("\xa0", " ").split("\n"), "Reading rows"), 1)
+    gap = re.compile(r"\s{2,}|\t")
+    return [Row(number, gap.split(bare)) for number, line in lines if (bare := line.strip())]
+
+
+def check_duration(plan: ContactPlan, sighting: Sighting, seconds: str) -> None:
+    """A report gives the duration too, which shows up times that were damaged."""
+    is_plain = re.fullmatch(r"[0-9]{1,15}(\.[0-9]{0,15})?", seconds)
+    if is_plain and abs(micros(seconds[:20]) - (sighting.end - sighting.start)) > 2 * SECOND:
+        plan.notes.default("duration disagrees with the start and stop, which were used", sighting.line)
+
+
+def add_passes(plan: ContactPlan, sightings: list[Sighting]) -> None:
+    reading, notes = plan.reading, plan.notes
+    rate = rate_option(reading, "rate", DEFAULT_RATE)
+    reverse_rate = rate_option(reading, "reverse_rate") if reading.options["reverse_rate"] else rate
+    direction = reading.options["direction"]
+    if sightings and not reading.options["rate"]:
+        notes.assume(
+            "rate", DEFAULT_RATE, f"The report gives no data rate; {DEFAULT_RATE} is only a stand-in"
+        )
+    if sightings and not direction:
+        notes.assume("direction", "both", "The report gives no direction; each pass carries data both ways")
+    for first, second, start, end, delay, line in plan.paced(sightings):
+        plan.node(first)
+        plan.node(second)
+        if not plan.has_length(start, end, line):
+            continue
+        delay = plan.missing_delay(line, _DEFAULT_DELAY) if delay is None else delay
+        if direction != "reverse":
+            plan.add(first, second, Contact(start, end, rate, delay, line))
+        if direction != "forward":
+            plan.add(second, first, Contact(start, end, reverse_rate, delay, line))
+    warn_of_shared_antennas(plan, sightings)
+
+
+def warn_of_shared_antennas(plan: ContactPlan, sightings: Iterable[Sighting]) -> None:
+    busy = defaultdict(list)
+    for sighting in sightings:
+        busy[sighting.first].append(sighting[2:4])
+        busy[sighting.second].append(sighting[2:4])
+    if any(one[1] > other[0] for spans in busy.values() for one, other in pairwise(sorted(spans))):
+        plan.notes.warn(
+            "Some nodes have several passes at once, and all count; with one antenna, remove those not booked"
+        )

@@ -1,0 +1,85 @@
+"""Times, dates and rates as contact plans spell them.
+
+Readers count time in microseconds, because whole numbers sort and compare many times faster than fractions.
+"""
+
+import re
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+
+from tflow_core.errors import InputError, at_place
+from tflow_core.formats.reading import Reading
+from tflow_core.model.numbers import Number, exact, quoted, tidy
+from tflow_core.model.units import parse_rate
+
+LIGHT_METRES_PER_S = 299_792_458
+SECOND = 10**6
+FOREVER = 10**60
+"""Stands for an open end. It is later than any time that can be read."""
+
+_UNIX = datetime(1970, 1, 1, tzinfo=UTC)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MOMENT = re.compile(
+    r"(.{8,12}?)[ T-]+([01]?\d|2[0-3]):([0-5]\d):((?:[0-5]\d|60)(?:[.,]\d{1,20})?) ?(?:Z|UTC|\+00:00)?",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+def micros(seconds: object) -> Number:
+    """Seconds, as text or as a number, in microseconds. Nothing is rounded."""
+    if type(seconds) is str and len(seconds) < 25 and seconds.isascii():
+        whole, _, part = seconds.partition(".")
+        if len(part) <= 6 and whole.isdigit() and (not part or part.isdigit()):
+            return int(whole + part.ljust(6, "0"))
+    return tidy(exact(seconds) * SECOND)
+
+
+def unix_micros(text: str) -> Number:
+    """A UTC date and time: `1 Jun 2027 14:00:00.5`, `2027/06/01-14:00:00`, ISO, or ISO by day of the year."""
+    match = _MOMENT.fullmatch(text)
+    if not match or (day := _unix_day(match[1])) is None:
+        raise InputError(f"{quoted(text)} is not a date such as 1 Jun 2027 14:00:00 or 2027/06/01-14:00:00")
+    minutes = (day * 24 + int(match[2])) * 60 + int(match[3])
+    return minutes * 60 * SECOND + micros(match[4].replace(",", "."))
+
+
+@lru_cache(maxsize=4096)
+def _unix_day(text: str) -> int | None:
+    try:
+        if parts := re.fullmatch(r"(\d\d?)[ -]([A-Za-z]{3})[ -](\d{4})", text):
+            day = date(int(parts[3]), _MONTHS.index(parts[2].lower()) + 1, int(parts[1]))
+        elif parts := re.fullmatch(r"(\d{4})[-/](\d\d?)[-/](\d\d?)", text):
+            day = date(*map(int, parts.groups()))
+        else:
+            day = datetime.strptime(text, "%Y-%j").date()
+            if len(text) != 8 or day.year != int(text[:4]):
+                return None
+    except ValueError:
+        return None
+    return (day - _UNIX.date()).days
+
+
+def date_of(moment: Number) -> datetime:
+    try:
+        return _UNIX + timedelta(microseconds=int(moment))
+    except OverflowError:
+        raise InputError("the plan starts outside the years 1 to 9999") from None
+
+
+def moment_of(when: datetime) -> int:
+    return (when - _UNIX) // timedelta(microseconds=1)
+
+
+def rate_option(reading: Reading, name: str, default: str | None = None) -> Number | None:
+    """The option's bit/s, from text such as `2 Mbit/s`. None is unlimited."""
+    with at_place(name):
+        return parse_rate(reading.options[name] or default or "0", "bits")
+
+
+def node_id(value: object) -> str:
+    """A node as JSON gives it: a name or a whole number."""
+    if type(value) is int or (type(value) is str and value.strip()):
+        return str(value).strip()
+    if isinstance(number := exact(value), int):
+        return str(number)
+    raise InputError(f"{quoted(value)} is not a node")

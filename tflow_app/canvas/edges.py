@@ -23,9 +23,11 @@ class EdgePainter:
     def _wide(self, lines: Floats, width: float) -> float:
         return width if np.abs(lines[:, :2] - lines[:, 2:]).sum() < _MOST_WIDE_INK else 1.0
 
-    def stroke(self, painter: QPainter, chosen: np.ndarray, colour: str, width: float) -> None:
+    def stroke(
+        self, painter: QPainter, chosen: np.ndarray, colour: str, width: float, *, flat: bool = False
+    ) -> None:
         lines = self._projection.lines(chosen)
-        ink.lines(painter, lines, colour, self._wide(lines, width))
+        ink.lines(painter, lines, colour, self._wide(lines, width), flat=flat)
 
     def _distinct(self, chosen: np.ndarray) -> np.ndarray:
         """Without the edges that would only repeat a line, when lanes are too fine to part."""
@@ -81,7 +83,7 @@ class EdgePainter:
         if not projection.gap and not loaded:
             edges = edges[~self._geometry.paths.two_way[edges]]
         edges = edges[np.argsort(-projection.lengths[edges])[:_MOST_ARROWS]]
-        size = np.full(len(edges), 2.2 + (self.widest * 0.72 if loaded else self.width * 1.1))
+        size = 2.2 + (self.widest * 0.72 if loaded else self.width * 1.1)
         ink.arrowheads(painter, projection.along(edges, 0.64), projection.heading(edges, 0.64), size, colour)
 
     def barriers(self, painter: QPainter, chosen: np.ndarray) -> None:

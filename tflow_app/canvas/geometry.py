@@ -1,5 +1,6 @@
-"""A scenario as the arrays that drawing needs. Built from the previous one, an edit costs only what it changed."""
+"""A scenario as the arrays that drawing needs. After an edit, only what changed is read again."""
 
+from collections.abc import Collection
 from functools import cached_property
 from math import inf, nan
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from tflow_app.canvas.paths import Paths
 from tflow_app.canvas.rows import Change, Ragged
+from tflow_core.model.areas import Area
 from tflow_core.model.columns import Floats, Ints
 from tflow_core.model.layout import SPACING, arrangement, completed
 from tflow_core.model.scenario import Edge, Node, Scenario
@@ -166,7 +168,20 @@ class Geometry:
         start, end = self._openings.pairs.T
         return np.bincount(self._openings.owner[(start <= time) & (time < end)], minlength=len(self.tail)) > 0
 
-    def rows(self, ids: Any, *, edges: bool = False) -> Ints:
+    def within(self, area: Area, *, wholly: bool = False) -> tuple[frozenset[str], frozenset[str]]:
+        """The ids of the nodes in an area, and of the edges that touch it or lie wholly in it."""
+        paths, nodes, edges = self.paths, self.scenario.nodes, self.scenario.edges
+        if wholly:
+            chosen = np.bincount(paths.edge[~area.holds(paths.points)], minlength=len(edges)) == 0
+        else:
+            touched = area.touches(paths.points[paths.segments], paths.points[paths.segments + 1])
+            chosen = np.bincount(paths.edge[paths.segments[touched]], minlength=len(edges)) > 0
+        return (
+            frozenset(nodes[k].id for k in np.flatnonzero(area.holds(self.xy) & ~self.hubs).tolist()),
+            frozenset(edges[k].id for k in np.flatnonzero(chosen).tolist()),
+        )
+
+    def rows(self, ids: Collection[str], *, edges: bool = False) -> Ints:
         """The numbers of those nodes, or edges, that exist."""
         if not ids:
             return np.empty(0, dtype=np.int64)

@@ -63,8 +63,8 @@ def lines(
     painter.drawLines(_pointer(ends, QLineF), len(ends))
 
 
-def arrowheads(painter: QPainter, at: Floats, heading: Floats, size: Floats, colour: Colour) -> None:
-    ahead = heading * size[:, None]
+def arrowheads(painter: QPainter, at: Floats, heading: Floats, size: float, colour: Colour) -> None:
+    ahead = heading * size
     aside = ahead[:, ::-1] * (0.72, -0.72)
     corners = np.stack(
         (at + ahead, at - 0.8 * ahead + aside, at - 0.4 * ahead, at - 0.8 * ahead - aside), axis=1

@@ -1,4 +1,4 @@
-"""Names and amounts on the map. The most important are placed first, and whatever would overlap is left out."""
+"""Names and amounts on the map. The most important go first, and whatever would overlap is left out."""
 
 import math
 from collections.abc import Iterator
@@ -53,7 +53,7 @@ class Labels:
     def __init__(
         self, projection: Projection, radii: Floats, outcome: Outcome | None, frame: QRectF, *, figures: bool
     ) -> None:
-        """They stay inside `frame`. With `figures`, edges show their capacity and time instead of their name."""
+        """They stay inside `frame`. With `figures`, edges show their capacity and time, not their name."""
         self._projection, self._geometry, self._outcome = projection, projection.geometry, outcome
         self._radii, self._frame = radii, frame
         self._plain, self._bold, self._small = map_font(), map_font(bold=True), map_font(10)

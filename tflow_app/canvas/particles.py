@@ -1,7 +1,7 @@
 """The dots that show a plan in motion.
 
-A parcel is a fixed amount: it enters an edge when the plan has sent that much more, and takes the edge's transit
-time to cross. Where that would be too quick to see, and for data, whose rates differ a thousandfold, a stream
+A parcel is a fixed amount: it enters an edge when the plan has sent that much more, and crosses in the
+transit time. Where that would be too quick to see, and for data, whose rates differ a thousandfold, a stream
 of evenly spaced dots covers instead the stretch of the edge that is occupied.
 """
 

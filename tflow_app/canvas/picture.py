@@ -1,4 +1,4 @@
-"""The map on any painter, without a window: for exports, reports and thumbnails. It needs a QGuiApplication."""
+"""The map on any painter, for exports, reports and thumbnails. It needs a QGuiApplication, but no window."""
 
 import numpy as np
 from PySide6.QtCore import QRectF, QSize, QSizeF
@@ -36,8 +36,8 @@ def whole_view(geometry: Geometry, view: Viewport) -> Viewport:
 class MapPicture:
     """Prepared once, it paints any number of moments, such as the frames of an animation.
 
-    Sizes are in pixels as on a screen; scale the painter for print. Without `decorations` there are no labels,
-    legend or scale bar. `view` shows a part of the network instead of all of it.
+    Sizes are in pixels as on a screen; scale the painter for print. Without `decorations` there are no
+    labels, legend or scale bar. `view` shows a part of the network instead of all of it.
     """
 
     def __init__(
@@ -75,8 +75,8 @@ class MapPicture:
         )
 
     def paint(self, painter: QPainter, time: float | None = None, speed: float | None = None) -> None:
-        """The whole plan at rest, or the moment `time`. Give the frames of an animation its `speed`, in scenario
-        seconds a real second, so that bursts between two frames are not missed."""
+        """The whole plan at rest, or the moment `time`. For an animation, give its `speed` in
+        scenario seconds a real second, so that bursts between two frames are not missed."""
         scene, view = self._still if time is None else self._moving, self._view
         content, page = scene.content, QRectF(0, 0, view.width, view.height)
         painter.save()

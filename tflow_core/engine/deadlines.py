@@ -23,19 +23,18 @@ def least_deadline(short: Preflow, wanted: int, control: Control) -> Least:
     A flow for an earlier deadline is valid for a later one, so each probe starts from the last that fell
     short. Its cut, moved later, says how far it is safe to jump.
     """
-    horizon, enough, probes = short.network.horizon, None, 0
+    horizon, enough, probes, overshot = short.network.horizon, None, 0, False
     while short.deadline < horizon and (enough is None or short.deadline + 1 < enough.deadline):
         low, high = short.deadline, enough.deadline if enough else horizon + 1
         stride = min(1 << max(probes - _JUMPS_BEFORE_STRIDES_DOUBLE, 0), (high - low) // 2)
-        deadline = max(low + stride, _still_short_until(short, wanted, high - 1))
+        limit = (low + high) // 2 if overshot else high - 1
+        deadline = max(low + stride, _still_short_until(short, wanted, limit))
         trial = short.copy()
         trial.advance(deadline)
         trial.maximise(control)
         probes += 1
-        if trial.delivered < wanted:
-            short = trial
-        else:
-            enough = trial
+        overshot = trial.delivered >= wanted
+        short, enough = (short, trial) if overshot else (trial, enough)
     return Least(enough or short, short.cut())
 
 
@@ -47,8 +46,8 @@ def _still_short_until(flow: Preflow, wanted: int, limit: int) -> int:
     network, cut, deadline = flow.network, flow.cut(), flow.deadline
     best = deadline
     rooms = network.sink_room[cut[network.sink_node] < deadline].sum(dtype=float)
-    for threshold in {0, deadline // 4, deadline // 2, 3 * deadline // 4, max(deadline - 1, 0)}:
-        moves = (cut > threshold) & ~flow.stranded
+    for threshold in {0, deadline // 4, deadline // 2, 3 * deadline // 4, deadline}:
+        moves = ((cut > threshold) & ~flow.stranded) | (cut == deadline)
         leave, arrive = cut[network.tail], cut[network.head] - network.transit
         tail_moves, head_moves = moves[network.tail], moves[network.head]
         rows = np.flatnonzero((arrive > leave) | (head_moves & ~tail_moves))

@@ -4,6 +4,9 @@ import os
 import signal
 import sys
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from tflow_app.window.requirements import why_no_window
@@ -15,7 +18,11 @@ def open_window(
     path: str | os.PathLike[str] | None = None, load_options: Mapping[str, Any] | None = None
 ) -> int:
     """Run the window until it is closed, and return the exit status."""
-    if reason := why_no_window():
+    with ThreadPoolExecutor(1) as pool:
+        probe = pool.submit(why_no_window)
+        with suppress(ImportError):  # Loading is safe, and overlaps the probe, which explains any failure.
+            import_module("tflow_app.window.main_window")
+    if reason := probe.result():
         print(reason, file=sys.stderr)
         return 2
 

@@ -3,6 +3,7 @@ import gc
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QThread
 
+from tests.app.driving import hall
 from tflow_app.solving.jobs import shut_down_all
 from tflow_app.workspace import Workspace
 
@@ -54,3 +55,11 @@ def window(qtbot, collected_here):
     window.close()
     assert not running_threads(window)
     window.deleteLater()
+
+
+@pytest.fixture
+def hall_window(window):
+    """The window on a three-node building, solving only when asked."""
+    window.workspace.solver.set_live(False)
+    window.workspace.document.reset(hall())
+    return window

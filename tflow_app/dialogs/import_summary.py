@@ -1,8 +1,9 @@
 """What a reading came to: the network, and what was read, defaulted and skipped."""
 
+import re
 from collections.abc import Iterator
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
@@ -14,6 +15,8 @@ from tflow_core.formats.loading import Imported
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount
 from tflow_core.model.words import counted, listed, words_for
+
+_OPTION = re.compile(r"(?<=\()option (\w+)(?=\))")
 
 
 def size_of(scenario: Scenario) -> str:
@@ -30,17 +33,21 @@ def _lines(imported: Imported, earlier: tuple[str, ...]) -> Iterator[tuple[str, 
     """An icon and a text each. What was lost comes first."""
     if read := [f"{count:,} {what}" for what, count in imported.notes.read.items()]:
         yield "info", f"Read {listed(read, 8)}."
+    labels = {option.name: f"see “{option.label}”" for option in imported.format.options}
     own = imported.notes.warnings()
     notes = [note for note in imported.scenario.warnings if note in own or note not in earlier]
     for note in sorted(notes, key=lambda note: not note.startswith("Skipped")):
-        yield "warning" if note.startswith("Skipped") else "info", note
+        yield (
+            "warning" if note.startswith("Skipped") else "info",
+            _OPTION.sub(lambda name: labels.get(name[1], name[0]), note),
+        )
     if not imported.notes.skipped:
         yield "info", "Nothing was skipped."
 
 
 class NoteList(QListWidget):
     def __init__(self, colours: Colours) -> None:
-        super().__init__(wordWrap=True, spacing=1)
+        super().__init__(wordWrap=True, iconSize=QSize(16, 16))
         described(self, "Summary of the reading")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)

@@ -26,7 +26,7 @@ from tflow_core.formats.table import FORMATS, Format
 from tflow_core.formats.tables.previewing import Preview, preview
 from tflow_core.model.scenario import Scenario
 
-_SIDE_WIDTH = 370
+_SIDE_WIDTH = 380
 _MAPPED = ("columns", "units")  # the options that the column mapping stands for
 
 
@@ -134,9 +134,10 @@ class ImportDialog(QDialog):
         self.form.changed.connect(self._read)
         self._scroll.setWidget(self.form)
         last: QWidget = self.format
-        for control in self.form.controls.values():
-            self.setTabOrder(last, control)
-            last = control
+        for name, field in self.form.controls.items():
+            for control in filter(None, (field, self.form.buttons.get(name))):
+                self.setTabOrder(last, control)
+                last = control
         self.mapping.setVisible(is_table)
         self._map.setVisible(not is_table)
         self._read()

@@ -7,16 +7,19 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QPushButton
 
-from tflow_app.icons import icon
+from tflow_app.dialogs.grid import Grid, GridDialog, grid_for
 from tflow_app.inspector.form import Rows, narrow_combo
+from tflow_app.widgets.actions import button
 from tflow_app.widgets.text import described, plain_label
 from tflow_app.widgets.value_field import ValueField
 from tflow_app.window import storage
 from tflow_core.model.numbers import exact_text
 from tflow_core.model.units import format_date, format_duration
 from tflow_core.options import Option
+
+_AUTOMATIC = "automatic"
 
 
 def option_text(option: Option, value: Any) -> str:
@@ -47,6 +50,7 @@ class OptionForm(Rows):
             name: value for name, value in given.items() if name in self._options and value is not None
         }
         self.controls: dict[str, QComboBox | ValueField] = {}
+        self.buttons: dict[str, QPushButton] = {}
         self.rows.setVerticalSpacing(6)
         for option in self._options.values():
             self._add(option)
@@ -54,7 +58,7 @@ class OptionForm(Rows):
 
     def commit(self) -> bool:
         """Take whatever has been typed. False if some field is refused."""
-        return all([field.commit() for field in self.findChildren(ValueField)])  # noqa: C419, marks every one
+        return all(field.commit() for field in self.findChildren(ValueField))
 
     def show_assumed(self, in_force: Mapping[str, Any]) -> None:
         for name, option in self._options.items():
@@ -63,14 +67,14 @@ class OptionForm(Rows):
             )
             control = self.controls[name]
             if isinstance(control, QComboBox):
-                control.setItemText(0, f"automatic: {assumed}" if assumed else "automatic")
+                control.setItemText(0, f"{_AUTOMATIC}: {assumed}" if assumed else _AUTOMATIC)
             else:
-                control.placeholder = assumed or ("choose a file" if option.kind == "path" else "automatic")
+                control.placeholder = assumed or _AUTOMATIC
                 control.setPlaceholderText(control.placeholder)
 
     def _add(self, option: Option) -> None:
         label = plain_label(option.label, wrap=True)
-        label.setFixedWidth(self.label_width + 40)
+        label.setFixedWidth(self.label_width + 46)
         described(label, option.label, option.help)
         text = option_text(option, self.given.get(option.name))
         if option.kind in ("flag", "choice"):
@@ -84,13 +88,21 @@ class OptionForm(Rows):
         field.set_value(text)
         field.committed.connect(partial(self._set, option))
         self.controls[option.name] = field
-        self.rows.addRow(label, field)
-        self.add_errors_of(field)
+        line = QHBoxLayout()
+        line.setSpacing(4)
+        line.addWidget(field)
         if option.kind == "path":
-            browse = field.addAction(icon("open"), QLineEdit.ActionPosition.TrailingPosition)
-            browse.triggered.connect(lambda: _browse(self, field, option.label))
-            for tool in field.findChildren(QToolButton):
-                described(tool, "Choose a file")
+            self.buttons[option.name] = button(
+                "Choose…", partial(_browse, field, option), option.label, "link"
+            )
+        elif grid := grid_for(option):
+            self.buttons[option.name] = button(
+                "Edit…", partial(_edit_grid, field, option, grid), option.label, "link"
+            )
+        if option.name in self.buttons:
+            line.addWidget(self.buttons[option.name])
+        self.rows.addRow(label, line)
+        self.add_errors_of(field)
 
     def _set(self, option: Option, text: str) -> None:
         if text:
@@ -106,7 +118,17 @@ def _checked(option: Option, text: str) -> str:
     return text
 
 
-def _browse(parent: QWidget, field: ValueField, title: str) -> None:
-    if name := QFileDialog.getOpenFileName(parent, title, str(storage.last_folder()))[0]:
+def _browse(field: ValueField, option: Option) -> None:
+    if name := QFileDialog.getOpenFileName(field, option.label, str(storage.last_folder()))[0]:
         field.setText(name)
         field.commit()
+
+
+def _edit_grid(field: ValueField, option: Option, grid: Grid) -> None:
+    """It starts from what is assumed, so that one value can be changed without typing them all."""
+    assumed = "" if field.placeholder == _AUTOMATIC else field.placeholder
+    dialog = GridDialog(field.window(), option, grid, field.text() or assumed)
+    if dialog.exec():
+        field.setText(dialog.text)
+        field.commit()
+    dialog.deleteLater()

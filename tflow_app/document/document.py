@@ -15,11 +15,15 @@ class Document(QObject):
     replaced = Signal()
     """A different file was opened. Sent after `changed`."""
 
-    saved = Signal()
+    history_changed = Signal()
+    """A step was made, undone or redone, or the scenario was saved."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
+        # Relayed, because a stack that is being destroyed still sends these.
+        self.undo_stack.indexChanged.connect(self.history_changed)
+        self.undo_stack.cleanChanged.connect(self.history_changed)
         self.path: Path | None = None  # where Save writes; never an imported file or an example
         self.fingerprint = ""  # of that file when it was last read or written
         self.scenario = Scenario(unit="people")
@@ -44,7 +48,7 @@ class Document(QObject):
         """`scenario` is now in this file. An edit that came in while it was written stays unsaved."""
         self.path, self.fingerprint = path, fingerprint
         self.undo_stack.setClean() if scenario is self.committed else self.undo_stack.resetClean()
-        self.saved.emit()
+        self.history_changed.emit()
 
     def edit(self, text: str, scenario: Scenario) -> None:
         """One undo step, named by `text`. It ends any preview."""

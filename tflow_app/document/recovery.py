@@ -67,8 +67,7 @@ class Autosave(QObject):
         self.runner.failed.connect(self._report)
         self.timer = QTimer(self, singleShot=True)
         self.timer.timeout.connect(self.write)
-        document.undo_stack.indexChanged.connect(self._follow)
-        document.undo_stack.cleanChanged.connect(self._follow)
+        document.history_changed.connect(self._follow)
 
     def write(self) -> None:
         if self.runner.busy:  # Superseding it again and again would never finish a copy.

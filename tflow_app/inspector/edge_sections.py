@@ -67,11 +67,8 @@ class EdgeSection(Section):
         else:
             self.subheading.clear()
         self._never_open.setVisible(not windows)
-        spans = (of_edges.EDGE_START, of_edges.EDGE_END)
-        hidden = (*spans, of_edges.EDGE_RATE, of_edges.EDGE_TRANSIT) if not windows else ()
-        if any(len(edge.windows) > 1 for edge in items):
-            hidden = spans
-        self._form.show_items(items, scenario, hidden)
+        timed = (of_edges.EDGE_START, of_edges.EDGE_END, of_edges.EDGE_RATE, of_edges.EDGE_TRANSIT)
+        self._form.show_items(items, scenario, hidden=() if windows else timed)
 
     def _add_closure(self) -> None:
         self.meaning = described(
@@ -91,15 +88,16 @@ class EdgeSection(Section):
         )
         self.closing_time.committed.connect(self._close)
         self.both_ways = described(
-            QCheckBox("Both directions", checked=True), "Both directions", "Close the opposite direction too"
+            QCheckBox("Both ways", checked=True), "Both ways", "Close the opposite direction too"
         )
         line = QHBoxLayout()
-        line.addWidget(self.meaning, 3)
-        line.addWidget(self.closing_time, 2)
+        line.setSpacing(8)
+        line.addWidget(self.closing_time, 1)
+        line.addWidget(self.both_ways)
         rows = Rows()
-        rows.rows.setContentsMargins(0, 6, 0, 0)
-        rows.add("Close it", self.both_ways)
-        rows.rows.addRow(line)
+        rows.rows.setContentsMargins(0, 8, 0, 0)
+        rows.add("Close it", self.meaning)
+        rows.rows.addRow("", line)
         rows.add_errors_of(self.closing_time)
         self.column.addWidget(rows)
 

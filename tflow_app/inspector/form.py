@@ -17,7 +17,7 @@ from tflow_core.model.scenario import Scenario
 Apply = Callable[[Attribute, Edit], None]
 """Makes the edit on all of the items, or raises InputError."""
 
-_LABEL_CHARACTERS = 17
+_LABEL_CHARACTERS = 14
 
 
 def sentence(reason: str) -> str:
@@ -32,7 +32,7 @@ class Rows(QWidget):
         self.rows = QFormLayout(self, horizontalSpacing=8, verticalSpacing=4)
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.label_width = self.fontMetrics().horizontalAdvance("n") * _LABEL_CHARACTERS - 14
+        self.label_width = self.fontMetrics().horizontalAdvance("n") * _LABEL_CHARACTERS
 
     def add(self, title: str, control: QWidget) -> ElidedLabel:
         label = ElidedLabel(title, "muted")

@@ -39,7 +39,7 @@ class _SupplyRow(Rows):
         layout = QHBoxLayout(line)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
-        for widget, share in ((amount, 2), (plain_label("at", "muted"), 0), (time, 3), (self.remove, 0)):
+        for widget, share in ((amount, 1), (plain_label("at", "muted"), 0), (time, 2), (self.remove, 0)):
             layout.addWidget(widget, share)
         self.rows.addRow(line)
         self.add_errors_of(amount, time)

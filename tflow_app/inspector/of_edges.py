@@ -128,6 +128,18 @@ def _size(name: str, quantity: q.Quantity, unit: str, tip: str) -> Attribute:
     )
 
 
+def _of_one_window(index: int, attribute: Attribute, tip: str) -> Attribute:
+    def get(edge: Edge) -> Any:
+        return attribute.get(edge.windows[index]) if edge.windows else ABSENT
+
+    def change(edge: Edge, edit: Edit, scenario: Scenario) -> Edge:
+        if windows := list(edge.windows):
+            windows[index] = attribute.change(windows[index], edit, scenario)
+        return replace(edge, windows=tuple(windows))
+
+    return replace(attribute, get=get, change=change, tip=tip)
+
+
 def _on_the_ground(scenario: Scenario, edge: object) -> bool:
     return scenario.kind == "evacuation"
 
@@ -190,7 +202,6 @@ SPEED = Attribute(
 )
 BRIDGE = field("bridge", "bridge", q.FLAG, "Marks it on the map and in the table", shown=_on_the_ground)
 EDGE_RATE, EDGE_TRANSIT = of_each("windows", RATE), of_each("windows", TRANSIT)
-EDGE_START, EDGE_END = (
-    of_each("windows", side, shown=lambda _, edge: len(edge.windows) == 1) for side in (START, END)
-)
+EDGE_START = _of_one_window(0, START, "When it first opens")
+EDGE_END = _of_one_window(-1, END, "When it closes for the last time. Empty the field to keep it open.")
 MORE_OF_EDGES = (BRIDGE, *(of_each("windows", attribute) for attribute in MORE_OF_WINDOWS))

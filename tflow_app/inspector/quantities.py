@@ -65,9 +65,9 @@ def _speed_unit(scenario: Scenario) -> str:
     return "km/h" if scenario.unit == "vehicles" else "m/s"
 
 
-def _write_speed(speed: Number, scenario: Scenario) -> str:
+def _write_speed(speed: float, scenario: Scenario) -> str:
     unit = _speed_unit(scenario)
-    return f"{units.format_number(ratio(speed, _SPEEDS[unit]), 3)} {unit}"
+    return f"{units.format_number(speed / _SPEEDS[unit], 3)} {unit}"
 
 
 def _read_supply(text: str, scenario: Scenario) -> Number | None:
@@ -75,6 +75,13 @@ def _read_supply(text: str, scenario: Scenario) -> Number | None:
     if scenario.unit == "vehicles" and scenario.persons_per_vehicle and (match := _PERSONS.fullmatch(text)):
         return ceil(ratio(units.parse_number(match[1]), scenario.persons_per_vehicle))
     return units.parse_amount(text, scenario.unit)
+
+
+def _unambiguous(text: str) -> str:
+    """A capacity of "none" could be no limit or nothing at all, and a guess might overstate it."""
+    if text.lower() in ("none", "never"):
+        raise InputError("write 0 for nothing at all, or unlimited for no limit")
+    return text
 
 
 def _write_amount(amount: Number | None, scenario: Scenario) -> str:
@@ -119,7 +126,9 @@ PERCENT = Quantity(
     numeric=False,  # 5% is a value here, not a scaling
 )
 AMOUNT = Quantity(
-    lambda text, scenario: units.parse_amount(text, scenario.unit), _write_amount, blank="unlimited"
+    lambda text, scenario: units.parse_amount(_unambiguous(text), scenario.unit),
+    _write_amount,
+    blank="unlimited",
 )
 SUPPLY = Quantity(
     lambda text, scenario: 0 if text.lower() in ("", "none") else _read_supply(text, scenario),
@@ -127,7 +136,9 @@ SUPPLY = Quantity(
 )
 # An emptied rate must not mean unlimited, so it has no blank.
 RATE = Quantity(
-    lambda text, scenario: units.parse_rate(text, scenario.unit, "h" if scenario.unit == "vehicles" else "s"),
+    lambda text, scenario: units.parse_rate(
+        _unambiguous(text), scenario.unit, "h" if scenario.unit == "vehicles" else "s"
+    ),
     lambda rate, scenario: units.format_rate(rate, scenario.unit, exact=True),
 )
 DURATION = Quantity(

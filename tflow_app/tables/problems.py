@@ -1,6 +1,6 @@
 """The Problems list. Each entry leads to its spot."""
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedLayout, QWidget
 
 from tflow_app.icons import icon
@@ -21,7 +21,11 @@ class ProblemsPanel(QWidget):
         super().__init__()
         self._workspace = workspace
         self.problems: tuple[Problem, ...] = ()
-        self.list = described(QListWidget(wordWrap=True), "Problems", "Click a problem to go to its spot")
+        self.list = described(
+            QListWidget(wordWrap=True, iconSize=QSize(16, 16)),
+            "Problems",
+            "Click a problem to go to its spot",
+        )
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.itemClicked.connect(self._go_to)
         self.list.itemActivated.connect(self._go_to)

@@ -141,6 +141,27 @@ class MainWindow(QMainWindow):
         self.editor.set_background(path)
 
     def _arrange(self) -> None:
+        """From the outside in, because Qt restyles all of a widget's children whenever it gets a new parent."""
+        self.setCentralWidget(centre := QWidget())
+        self._pages = QStackedWidget()
+        _stacked(centre, self.files.recovery_banner, self.files.import_banner, self._pages)
+        across, left, right = (
+            QSplitter(direction, handleWidth=1)
+            for direction in (Qt.Orientation.Horizontal, Qt.Orientation.Vertical, Qt.Orientation.Vertical)
+        )
+        self._splitters = {"left": left, "right": right, "across": across}
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(across)
+        lower = QWidget()
+        for splitter, first, second in (
+            (across, left, right),
+            (left, self.editor, lower),
+            (right, self.results, self.inspector),
+        ):
+            splitter.addWidget(first)
+            splitter.addWidget(second)
+            splitter.setCollapsible(0, False)
+        across.setStretchFactor(0, 1)
         self.tabs = described(QTabBar(expanding=False, usesScrollButtons=False), "Panels under the map")
         self._panels = QStackedWidget()
         strip = QHBoxLayout()
@@ -148,20 +169,7 @@ class MainWindow(QMainWindow):
         strip.setSpacing(16)
         strip.addWidget(self.tabs, alignment=Qt.AlignmentFlag.AlignBottom)
         strip.addWidget(self.transport, 1)
-        lower = QWidget()
-        column = _stacked(lower, self._panels)
-        column.insertLayout(0, strip)
-        left = _splitter(Qt.Orientation.Vertical, self.editor, lower)
-        right = _splitter(Qt.Orientation.Vertical, self.results, self.inspector)
-        across = _splitter(Qt.Orientation.Horizontal, left, right)
-        across.setStretchFactor(0, 1)
-        self._splitters = {"left": left, "right": right, "across": across}
-        self._pages = QStackedWidget()
-        self._pages.addWidget(self.start_page)
-        self._pages.addWidget(across)
-        centre = QWidget()
-        _stacked(centre, self.files.recovery_banner, self.files.import_banner, self._pages)
-        self.setCentralWidget(centre)
+        _stacked(lower, self._panels).insertLayout(0, strip)
         self._size_label = plain_label(role="muted")
         self._size_label.setContentsMargins(0, 0, 8, 0)
         self.statusBar().addPermanentWidget(self._size_label)
@@ -173,7 +181,7 @@ class MainWindow(QMainWindow):
         self.workspace.said.connect(self._say)
         self.files.notes_requested.connect(partial(self.show_panel, self.problems))
         self.problems.counted.connect(self._count_problems)
-        for signal in (document.changed, document.saved, document.undo_stack.cleanChanged):
+        for signal in (document.changed, document.history_changed):
             signal.connect(self._describe)
         document.replaced.connect(partial(self._show_planning, True))
 
@@ -223,14 +231,6 @@ class MainWindow(QMainWindow):
 
 def _dropped_file(data: QMimeData) -> Path | None:
     return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
-
-
-def _splitter(direction: Qt.Orientation, first: QWidget, second: QWidget) -> QSplitter:
-    splitter = QSplitter(direction, handleWidth=1)
-    splitter.addWidget(first)
-    splitter.addWidget(second)
-    splitter.setCollapsible(0, False)
-    return splitter
 
 
 def _stacked(owner: QWidget, *widgets: QWidget) -> QVBoxLayout:

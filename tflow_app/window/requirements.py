@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib.util import find_spec
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 _PROBE = "from PySide6.QtGui import QGuiApplication; import PySide6.QtWidgets; QGuiApplication([])"
@@ -32,7 +32,7 @@ def why_no_window() -> str | None:
 
 
 def _cause() -> str | None:
-    if not (spec := find_spec("PySide6")) or not spec.origin:
+    if not (spec := PathFinder.find_spec("PySide6")) or not spec.origin:
         return "Qt is not installed.\nInstall it with: pip install PySide6-Essentials"
     if sys.platform in ("win32", "darwin"):
         return None

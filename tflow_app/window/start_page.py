@@ -31,6 +31,7 @@ from tflow_core.resources import example_paths
 
 _Align = Qt.AlignmentFlag
 _PAD = 14
+_SHRINK = 2  # A thumbnail is a reduced map, or its markers would hide the network.
 _SIDE_WIDTH = 290
 _PICTURE_HEIGHT = 150
 _LINES_OF_DESCRIPTION = 3
@@ -74,6 +75,7 @@ class Card(QAbstractButton):
         text = self.rect().adjusted(_PAD, _PAD, -_PAD, -_PAD)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.fillPath(outline, QColor(colours.paper))
             if self._picture:
                 icon(self._picture, colours.flow).paint(painter, QRect(_PAD, self.height() // 2 - 15, 30, 30))
@@ -91,7 +93,9 @@ class Card(QAbstractButton):
             return
         key = area.size(), self._theme.colours
         if self._map is None or self._map[0] != key:
-            picture = MapPicture(area.size(), self._scenario, self._theme.colours, decorations=False)
+            picture = MapPicture(
+                area.size() * _SHRINK, self._scenario, self._theme.colours, decorations=False
+            )
             self._map = key, picture.image(density=self.devicePixelRatio())
         painter.drawImage(area, self._map[1])
 

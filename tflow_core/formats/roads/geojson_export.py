@@ -35,7 +35,7 @@ def write(scenario: Scenario, writing: Writing) -> bytes:
         line = [positions.get(edge.tail), *islice(points, len(edge.shape)), positions.get(edge.head)]
         record = {"tflow": "edge", "from": edge.tail, "to": edge.head, **records.edge_record(edge)}
         record.pop("shape", None)
-        geometry = {"type": "LineString", "coordinates": line} if line[0] and line[-1] else None
+        geometry: object = {"type": "LineString", "coordinates": line} if line[0] and line[-1] else None
         features.append(_feature(records.flattened(record, writing) | on_edges.get(edge.id, {}), geometry))
     for node in paced(scenario.nodes, writing.control, "Writing nodes"):
         own = {key: value for key, value in records.node_record(node).items() if key not in ("x", "y")}

@@ -24,7 +24,7 @@ from tflow_core.formats.roads.values import (
     measure,
     per_second,
     quantity,
-    required,
+    required_measure,
     thousandths,
 )
 from tflow_core.formats.source import Source
@@ -206,7 +206,7 @@ class _Reader:
                 if points and frame.measurable
                 else self.network.straight_length(tail, head)
             )
-            length = required(drawn, "length")
+            length = required_measure(drawn, "length")
             self.notes.default("no length; measured it on the map", line)
         kind = row.get("facility_type", row.get("link_type_name", "")).lower()
         link = Link(id, tail, head, (), row.get("name", ""), kind, thousandths(length), bends=points[1:-1])

@@ -12,10 +12,10 @@ from tflow_core.formats.roads.values import (
     BadValue,
     chosen,
     clock_seconds,
-    measure,
     per_second,
     quantity,
-    required,
+    required_measure,
+    required_quantity,
     thousandths,
 )
 from tflow_core.formats.safe_xml import Element, iter_elements, root_name
@@ -114,10 +114,10 @@ def _add_road(network: Network, roads: dict[str, _Road], element: Element, mode:
         return
     if not id or id in roads:
         raise BadValue("a link's id is missing or repeated")
-    length = required(measure(get("length"), "length"), "length")
+    length = required_measure(get("length"), "length")
     # Generated links have an infinite speed.
-    speed = required(measure(get("freespeed", "").replace("Infinity", "1e12"), "speed"), "speed")
-    capacity = required(quantity(get("capacity", "").replace("Infinity", "1e12"), "capacity"), "capacity")
+    speed = required_measure(get("freespeed", "").replace("Infinity", "1e12"), "speed")
+    capacity = required_quantity(get("capacity", "").replace("Infinity", "1e12"), "capacity")
     named = {item.get("name"): (item.text or "").strip() for item in element.iter("attribute")}
     kind = get("type") or named.get("osm:way:highway") or named.get("type") or ""
     name = named.get("osm:way:name") or named.get("name") or ""
@@ -179,7 +179,7 @@ def _change(road: _Road, time: Number, event: Element, reading: Reading) -> None
         if how not in ("absolute", "scalefactor", "offset"):
             raise BadValue("the type of a change is not absolute, scaleFactor or offset")
         lowers = how == "offset" and text.startswith("-")
-        value = required(quantity(text[1:] if lowers else text, "value"), "value") * (-1 if lowers else 1)
+        value = required_quantity(text[1:] if lowers else text, "value") * (-1 if lowers else 1)
         factor, offset = {"absolute": (0, value), "scalefactor": (value, 0), "offset": (1, value)}[how]
         if change.tag == "freespeed":
             speed = min(max(speed * factor + offset, 0.0), 1e12)

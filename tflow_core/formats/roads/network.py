@@ -159,11 +159,13 @@ class Network:
         return tuple(
             Node(
                 id,
-                *placed.get(id, (None, None)),
-                supplies=self.supplies.get(id, ()),
-                sink=self.sinks.get(id),
-                name=self.names.get(id, ""),
-                extra=self.extras.get(id),
+                placed[id][0] if id in placed else None,
+                placed[id][1] if id in placed else None,
+                self.supplies.get(id, ()),
+                self.sinks.get(id),
+                None,
+                self.names.get(id, ""),
+                self.extras.get(id),
             )
             for id in paced(ids, self.reading.control, "Placing nodes")
         )
@@ -199,7 +201,7 @@ class Network:
 
 def unique_ids(wanted: Sequence[str]) -> list[str]:
     """The same ids, with `#2`, `#3` and so on after those that came before."""
-    taken, copies, ids = set(wanted), {}, []
+    taken, copies, ids = set(wanted), dict[str, int](), []
     for id in wanted:
         if id in copies:
             stem = id

@@ -1,5 +1,7 @@
 """SUMO road networks (`.net.xml`)."""
 
+from xml.etree import ElementTree
+
 from tflow_core.formats.reading import Reading
 from tflow_core.formats.roads.defaults import MODE, RATES, ROAD_CLASSES, WALKING, Defaults
 from tflow_core.formats.roads.frames import CRS_OPTION, frame_for
@@ -9,10 +11,9 @@ from tflow_core.formats.roads.values import (
     above_zero,
     chosen,
     coordinate,
-    measure,
     per_second,
     quantity,
-    required,
+    required_measure,
     thousandths,
 )
 from tflow_core.formats.safe_xml import Element, iter_elements, root_name
@@ -81,7 +82,7 @@ def _point(text: str) -> Point:
     return coordinate(x), coordinate(y)
 
 
-def _admits(lane: Element, vehicle: str) -> bool:
+def _admits(lane: ElementTree.Element, vehicle: str) -> bool:
     if allowed := lane.get("allow", "").split():
         return vehicle in allowed or "all" in allowed
     return {vehicle, "all"}.isdisjoint(lane.get("disallow", "").split())
@@ -93,13 +94,13 @@ def _link(edge: Element, network: Network, defaults: Defaults) -> Link | None:
         edge.get("to", ""),
         "pedestrian" if defaults.walking else "passenger",
     )
-    lanes = [lane for lane in edge.iter("lane") if isinstance(lane, Element) and _admits(lane, vehicle)]
+    lanes = [lane for lane in edge.findall("lane") if _admits(lane, vehicle)]
     if not lanes:
         network.leave_out(
             tail, head, f"a link has no lane for {'people' if defaults.walking else 'cars'}", edge.line
         )
         return None
-    length = required(measure(lanes[0].get("length"), "length"), "length")
+    length = required_measure(lanes[0].get("length"), "length")
     kind = edge.get("type", "").partition("|")[0].removeprefix("highway.")
     link = Link(
         edge.get("id") or f"{tail}-{head}", tail, head, (), edge.get("name", ""), kind, thousandths(length)
@@ -110,7 +111,7 @@ def _link(edge: Element, network: Network, defaults: Defaults) -> Link | None:
         link.kind = "stair" if kind == "steps" else "footway"
         rate, speed, link.width = defaults.walk(link.kind, width or None)
     else:
-        speed = min(required(measure(lane.get("speed"), "speed"), "speed") for lane in lanes)
+        speed = min(required_measure(lane.get("speed"), "speed") for lane in lanes)
         link.lanes = len(lanes)
         if kind in ROAD_CLASSES:
             rate = defaults.rate(kind, len(lanes))
@@ -121,6 +122,6 @@ def _link(edge: Element, network: Network, defaults: Defaults) -> Link | None:
     link.bridge = any(
         item.get("key") == "bridge" and item.get("value") != "no" for item in edge.iter("param")
     )
-    shape = (edge.get("shape") or lanes[0].get("shape", "")).split()
+    shape = (edge.get("shape") or lanes[0].get("shape") or "").split()
     link.bends = [_point(text) for text in shape[1:-1]]
     return link

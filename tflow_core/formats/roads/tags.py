@@ -149,7 +149,8 @@ def _driven_sides(
         if way == other:
             sides.append(None)
             continue
-        lanes, opposite = _lanes(tags.get(f"lanes:{this}", "")), _lanes(tags.get(f"lanes:{other}", ""))
+        lanes: Number | None = _lanes(tags.get(f"lanes:{this}", ""))
+        opposite = _lanes(tags.get(f"lanes:{other}", ""))
         if not lanes and total:
             lanes = max(total - opposite if opposite else total // 2 if way == "both" else total, 1)
         if not lanes and rate is None:

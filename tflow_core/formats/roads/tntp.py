@@ -21,7 +21,7 @@ from tflow_core.formats.roads.values import (
     measure,
     per_second,
     quantity,
-    required,
+    required_quantity,
     thousandths,
 )
 from tflow_core.formats.source import Source
@@ -115,9 +115,9 @@ def _rows(text: str, reading: Reading) -> Iterator[_Row]:
                 line,
                 identifier(fields[0]),
                 identifier(fields[1]),
-                required(quantity(fields[2], "capacity"), "capacity"),
+                required_quantity(fields[2], "capacity"),
                 None if fields[3].lower() == "inf" else measure(fields[3], "length"),
-                required(quantity(fields[4], "free-flow time"), "free-flow time"),
+                required_quantity(fields[4], "free-flow time"),
             )
         except BadValue as error:
             reading.notes.skip(str(error), line)
@@ -211,7 +211,7 @@ def _read_trips(source: Source, network: Network) -> None:
                 raise BadValue("trips start at a zone that is not in the network")
             if content.strip() and not flows:
                 raise BadValue("a line holds no trips")
-            amounts = [required(quantity(flow, "number of trips"), "number of trips") for flow in flows]
+            amounts = [required_quantity(flow, "number of trips") for flow in flows]
             totals[origin] = sum(filter(None, amounts), totals.get(origin, 0))
         except BadValue as error:
             network.notes.skip(f"{source.name}: {error}", line)
@@ -236,6 +236,6 @@ def _split_zones(network: Network, first_through: Number) -> None:
             network.links.append(Link(f"{zone}-{link.head}", zone, link.head, (Window(),), kind="zone"))
     if arriving:
         network.notes.warn(
-            f"No route may pass through a zone (nodes below {first_through}), so routes into one end at a node "
-            f"of their own, such as {arriving[0].head}; make that one the exit (option through_zones)"
+            f"No route may pass through a zone (nodes below {first_through}), so routes into one end at "
+            f"a node of their own, such as {arriving[0].head}; make that one the exit (option through_zones)"
         )

@@ -5,13 +5,11 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 from tflow_core.errors import InputError
 from tflow_core.formats.reading import Reading
 from tflow_core.model.numbers import Number, exact, quoted, ratio
-
-_Value = TypeVar("_Value")
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 METRES_A_SECOND = {"km/h": 1 / 3.6, "mph": 0.44704, "m/s": 1.0, "ft/min": 0.00508, "knots": 1.852 / 3.6}
@@ -76,10 +74,16 @@ def _quantity(text: str, what: str) -> Number | None:
     return number
 
 
-def required(value: _Value | None, what: str) -> _Value:
-    if value is None:
+def required_quantity(value: object, what: str) -> Number:
+    if (number := quantity(value, what)) is None:
         raise BadValue(f"the {what} is missing")
-    return value
+    return number
+
+
+def required_measure(value: object, what: str) -> float:
+    if (number := measure(value, what)) is None:
+        raise BadValue(f"the {what} is missing")
+    return number
 
 
 def flag(value: object, what: str) -> bool | None:
@@ -113,7 +117,7 @@ def per_second(amount: Number, seconds: Number = 3600) -> Number:
 def clock_seconds(text: str | None, what: str) -> Number:
     """From `hh:mm:ss`, `hh:mm` or plain seconds. Hours may pass 24."""
     if ":" not in (text := (text or "").strip()):
-        return required(quantity(text, what), what)
+        return required_quantity(text, what)
     if not (match := re.fullmatch(r"([0-9]{1,6}):([0-5]?[0-9])(?::([0-5]?[0-9](?:\.[0-9]{1,9})?))?", text)):
         raise BadValue(f"the {what} is not a time such as 07:30:00")
     return int(match[1]) * 3600 + int(match[2]) * 60 + exact(match[3] or 0)

@@ -5,7 +5,13 @@ import re
 from tflow_core.errors import InputError
 from tflow_core.formats.reading import Reading
 from tflow_core.formats.roads.network import Link, Network, paced
-from tflow_core.formats.roads.values import BadValue, above_zero, chosen, per_second, quantity, required
+from tflow_core.formats.roads.values import (
+    BadValue,
+    above_zero,
+    chosen,
+    per_second,
+    required_quantity,
+)
 from tflow_core.formats.source import Source
 from tflow_core.model.numbers import Number, tidy
 from tflow_core.model.scenario import Scenario, Sink, Supply, Window
@@ -79,8 +85,8 @@ def _step(text: str, reading: Reading) -> Number:
 
 def _add_arc(network: Network, fields: list[str], step: Number, line: int) -> None:
     network.notes.count("links")
-    capacity = required(quantity(fields[2], "capacity"), "capacity")
-    transit = required(quantity(fields[3], "transit time"), "transit time")
+    capacity = required_quantity(fields[2], "capacity")
+    transit = required_quantity(fields[3], "transit time")
     window = Window(
         rate=None if capacity >= _UNLIMITED else per_second(capacity, step), transit=transit * step
     )
@@ -91,7 +97,7 @@ def _add_node(
     network: Network, record: str, fields: list[str], balances: dict[str, Number], line: int
 ) -> None:
     id, text = fields[:2]
-    amount = required(quantity(text.removeprefix("-"), "supply"), "supply")
+    amount = required_quantity(text.removeprefix("-"), "supply")
     if record == "T" or text.startswith("-"):
         amount = -amount
     if record == "T":

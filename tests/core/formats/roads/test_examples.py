@@ -1,0 +1,27 @@
+from dataclasses import replace
+
+import pytest
+
+from tflow_core import load, solve
+from tflow_core.model.editing import put
+from tools.examples.office import office
+from tools.examples.town import town
+
+
+@pytest.mark.parametrize("build", [office, town])
+def test_the_bundled_file_is_what_its_script_builds_and_meets_its_deadline(build):
+    scenario = load(f"example:{build.__name__}")
+    assert replace(scenario, background=None) == replace(build(), background=None)
+    answer = solve(scenario)
+    assert answer.time <= scenario.deadline
+    assert not answer.warnings
+
+
+def test_widening_mill_bridge_gains_minutes():
+    scenario = load("example:town")
+    bridge = scenario.edge("mill-bridge")
+    wider = replace(bridge, windows=tuple(replace(window, rate=2 * window.rate) for window in bridge.windows))
+    before = solve(scenario)
+    assert bridge.windows[0].end < before.time
+    assert "mill-bridge" in {bottleneck.edge for bottleneck in before.bottlenecks}
+    assert solve(put(scenario, edges=[wider])).time < before.time - 600

@@ -24,7 +24,7 @@ def falls_short(result: Result) -> bool:
 def _short_moment(time: Number, scenario: Scenario) -> str:
     if scenario.epoch and (date := format_date(int(time), scenario.epoch)).endswith("UTC"):
         return date[5:16]
-    return format_clock(time).removeprefix("00:")
+    return format_clock(time)
 
 
 class BottlenecksPage(ResultPage):

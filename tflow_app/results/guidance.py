@@ -59,7 +59,7 @@ def _on_refusal(workspace: Workspace) -> Advice:
     if "needs a deadline" in reason:
         return Advice(
             "By when?",
-            "This question needs a deadline. Type one in the bar above; it can then be dragged on the timeline.",
+            "This question needs a deadline. Type one above; you can then drag it on the timeline.",
             f"Start with {format_duration(_FIRST_DEADLINE)}",
             lambda: document.edit("Set the deadline", replace(document.scenario, deadline=_FIRST_DEADLINE)),
         )

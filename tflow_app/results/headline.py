@@ -1,5 +1,7 @@
 """The answer in words: its sentence, whether it is proven and current, and its warnings."""
 
+import re
+
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
@@ -11,6 +13,7 @@ from tflow_core.model.units import format_amount, format_duration
 from tflow_core.model.words import counted
 from tflow_core.questions.answer import Answer
 
+_QUANTITY = re.compile(r"\d (?:(?:d|h|min) [\d.]+ )*(?:d|h|min|s|[kMGTP]?B|UTC)\b")
 _MOST_WARNINGS = 20
 _ICON = QSize(15, 15)
 
@@ -25,6 +28,11 @@ def standing(answer: Answer) -> tuple[str, str]:
     if answer.question == "quickest":
         return f"Not proven: at least {format_duration(answer.bound)}", tip
     return f"Not proven: at most {format_amount(answer.bound, answer.scenario.unit)}", tip
+
+
+def _unbroken(text: str) -> str:
+    """No line ends within a time or between a number and its unit."""
+    return _QUANTITY.sub(lambda match: match[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
 
 
 class Headline(QWidget):
@@ -58,8 +66,8 @@ class Headline(QWidget):
     def show_result(self, result: Result) -> None:
         answer = result.answer
         first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
-        self.sentence.setText(first)
-        self.rest.setText(" ".join(rest))
+        self.sentence.setText(_unbroken(first))
+        self.rest.setText(_unbroken(" ".join(rest)))
         self.rest.setVisible(bool(rest))
         shown = [*answer.warnings[:_MOST_WARNINGS]]
         if more := len(answer.warnings) - len(shown):

@@ -1,4 +1,4 @@
-"""A light table for results. Cells are worded only when they come into sight, so its length does not matter."""
+"""A light table for results. Cells are worded only once in sight, so its length does not matter."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -80,18 +80,20 @@ class BarPainter:
         baseline = (height + metrics.capHeight()) // 2
         for position, use in zip(sight, uses, strict=True):
             row, top, left = rows.items[position], layout.top_of(position), indent
-            text = rows.label(row)
             if isinstance(row, Group):
                 arrow = icon("expanded" if row.node in rows.opened else "collapsed")
                 arrow.paint(painter, QRect(6, top + (height - 14) // 2, 14, 14))
-                left, text = TWISTY, f"{text}  ({len(row.edges):,})"
+                left = TWISTY
             if len(use.full):
                 painter.fillRect(0, top + MARGIN, 3, height - 2 * MARGIN - 1, QColor(colours.bottleneck))
             painter.setPen(QColor(colours.text))
             room = round(layout.area.left()) - left - 6
-            painter.drawText(
-                left, top + baseline, metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, room)
-            )
+            text = metrics.elidedText(rows.label(row), Qt.TextElideMode.ElideMiddle, room)
+            painter.drawText(left, top + baseline, text)
+            if (detail := rows.detail(row)) and (used := metrics.horizontalAdvance(text) + 7) < room - 36:
+                painter.setPen(QColor(colours.muted))
+                detail = metrics.elidedText(detail, Qt.TextElideMode.ElideRight, room - used)
+                painter.drawText(left + used, top + baseline, detail)
 
     def _paint_bars(
         self, painter: QPainter, layout: Layout, sight: range, contents: list[tuple[Bars, Use, Track | None]]

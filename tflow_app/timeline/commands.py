@@ -20,7 +20,7 @@ _PIXELS_ACROSS = 700  # sizes the step of a nudge
 
 
 class Keys(QObject):
-    """Gives actions their keys while a view has the focus, ahead of the window's shortcuts for the same keys."""
+    """Gives actions their keys while a view has the focus, ahead of the window's own shortcuts."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

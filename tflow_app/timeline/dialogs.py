@@ -1,4 +1,4 @@
-"""Typed edits of windows: exact values, repeats, and shifting or scaling. The answer follows as fields change."""
+"""Typed edits of windows: exact values, repeats, shifting and scaling. The answer follows each field."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

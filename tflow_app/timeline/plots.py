@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from tflow_app.charts.curves import steps, visible
 from tflow_app.charts.paint import tint
@@ -48,11 +48,6 @@ class PlotsView(TimeView):
         self.ci.layout.setRowStretchFactor(0, 3)
         self.ci.layout.setRowStretchFactor(1, 2)
         self.ci.setContentsMargins(0, 0, 0, 6)
-        self.set_axis_width(AXIS_WIDTH)
-
-    def set_axis_width(self, width: int) -> None:
-        for plot in self.plots:
-            plot.getAxis("left").setWidth(width)
 
     def _subject(self) -> Edge | Node | None:
         selection, scenario = self.workspace.selection, self.workspace.document.scenario
@@ -157,7 +152,7 @@ class PlotsView(TimeView):
         top = self._tops[plot]
         self.plots[plot].setYRange(-top / height, top, padding=0)
         self.plots[plot].getAxis("left").setTicks(
-            [ticks(top * (1 - line / 2 / height), max(int(height / line), 3) - 1)]
+            [ticks(top * (1 - line / 2 / height), max(int(height / line / 1.7), 2))]
         )
         return top
 
@@ -187,10 +182,16 @@ class PlotsView(TimeView):
         if not self.captions[0]:
             hint = f"Select a {words.edge} to plot its {words.rate}, flow and {words.transit}, "
             hint += f"or a {words.node} to see what waits there."
+            painter.fillRect(self.rect(), QColor(self.workspace.theme.colours.paper))
             painter.setPen(QColor(self.workspace.theme.colours.muted))
-            room = self.layout_now().area.adjusted(16, 0, -16, 0)
+            room = self.rect().adjusted(24, 0, -24, 0)
             painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, hint)
-        super().drawForeground(painter, rect)
+        else:
+            super().drawForeground(painter, rect)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.captions[0]:
+            super().mousePressEvent(event)
 
     # Dragging values
 

@@ -37,7 +37,9 @@ class Rows:
         self.edges: list[int] = []  # all that pass the filter, in open groups or not
         self.opened: set[str] = set()
         self._scenario = Scenario()
-        self._basis: object = None
+        self._arrangement: object = None
+        self._cause: tuple[str, object] = ("all", None)  # what `_wanted` was made from
+        self._wanted: Container[str] | None = None
 
     def __len__(self) -> int:
         return len(self.items)
@@ -47,9 +49,12 @@ class Rows:
         scenario, selection = self._workspace.document.scenario, self._workspace.selection
         result = self._workspace.solver.result
         cause = {"all": None, "selected": (selection.nodes, selection.edges)}.get(self.listing.only, result)
-        basis = (self.listing, frozenset(self.opened), cause)
-        if not self._lists_alike(self._scenario, scenario) or (basis != self._basis and not hold):
-            self._basis = basis
+        refilter = self.listing.only != self._cause[0] or (cause != self._cause[1] and not hold)
+        if refilter:
+            self._cause, self._wanted = (self.listing.only, cause), self._find_wanted(scenario)
+        arrangement = (self.listing, frozenset(self.opened))
+        if refilter or arrangement != self._arrangement or not self._lists_alike(self._scenario, scenario):
+            self._arrangement = arrangement
             self._rebuild(scenario)
         self._scenario = scenario
 
@@ -62,7 +67,7 @@ class Rows:
         return old.edges is new.edges or all(_names(a) == _names(b) for a, b in pairs)
 
     def _rebuild(self, scenario: Scenario) -> None:
-        edges, wanted = scenario.edges, self._wanted(scenario)
+        edges, wanted = scenario.edges, self._wanted
         shown = (
             list(range(len(edges))) if wanted is None else [k for k, e in enumerate(edges) if e.id in wanted]
         )
@@ -85,7 +90,7 @@ class Rows:
             if node in self.opened:
                 self.items += members[node]
 
-    def _wanted(self, scenario: Scenario) -> Container[str] | None:
+    def _find_wanted(self, scenario: Scenario) -> Container[str] | None:
         """By id, since the answer may be for an older scenario."""
         selection, result = self._workspace.selection, self._workspace.solver.result
         if self.listing.only == "all":
@@ -106,6 +111,15 @@ class Rows:
         return next(
             (k for k, row in enumerate(self.items) if isinstance(row, Group) and row.node == node), None
         )
+
+    def detail(self, row: Row) -> str:
+        """Follows the label, in a muted colour. Many edges share the name of their street."""
+        if isinstance(row, Group):
+            return f"{len(row.edges):,}"
+        edge = self._scenario.edges[row]
+        if self.listing.group == "head":
+            return edge.name and f"from {self._scenario.node(edge.tail).label}"
+        return edge.name and f"to {self._scenario.node(edge.head).label}"
 
     def label(self, row: Row) -> str:
         scenario = self._scenario

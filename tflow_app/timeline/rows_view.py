@@ -22,7 +22,6 @@ from tflow_core.model.scenario import Edge
 from tflow_core.model.schedules import last_started
 from tflow_core.model.units import format_date
 
-NAMES_WIDTH = 190
 _Modifier = Qt.KeyboardModifier
 _OPEN_END_HANDLE = 14
 
@@ -46,14 +45,20 @@ class RowsView(TimeView):
         self._box = QRectF()
         self._anchor = 0  # the row from which Shift extends
         self.plots[0].getAxis("left").setTicks([[]])
-        self.plots[0].getAxis("left").setWidth(NAMES_WIDTH)
+
         workspace.solver.state_changed.connect(self.outdate)
 
     def layout_now(self) -> Layout:
         return replace(super().layout_now(), row_height=self.row_height, scrolled=self.scroll_bar.value())
 
+    def _update_rows(self) -> None:
+        """Rows must not vanish under the pointer, nor because they were clicked."""
+        self.rows.update(
+            hold=bool(self.gesture) or (self.hasFocus() and self.rows.listing.only == "selected")
+        )
+
     def refresh(self) -> None:
-        self.rows.update(hold=self.gesture is not None)
+        self._update_rows()
         room = round(self.layout_now().area.height())
         self.scroll_bar.setRange(0, max(len(self.rows) * self.row_height - room, 0))
         self.scroll_bar.setPageStep(room)
@@ -65,7 +70,7 @@ class RowsView(TimeView):
         """The rows are kept as a picture, so that the playhead moves over them at no cost."""
         size = self.viewport().size() * self.devicePixelRatioF()
         if self._picture.size() != size:
-            self.rows.update(hold=self.gesture is not None)
+            self._update_rows()
             self._picture = QPixmap(size)
             self._picture.setDevicePixelRatio(self.devicePixelRatioF())
             self._picture.fill(QColor(self.workspace.theme.colours.paper))
@@ -175,9 +180,6 @@ class RowsView(TimeView):
             self.toggle(row.node) if point.x() < TWISTY else selection.set(nodes=[row.node])
         elif modifiers & _Modifier.ControlModifier:
             selection.set(selection.nodes, selection.edges ^ {edges[row].id})
-        elif self.rows.listing.only == "selected":
-            # Selecting only this row would make all the others vanish.
-            selection.set(selection.nodes, selection.edges | {edges[row].id})
         else:
             selection.set(edges=[edges[row].id])
 
@@ -211,8 +213,7 @@ class RowsView(TimeView):
     def _grab(self, edge: Edge, index: int, side: str, pressed: float) -> Gesture:
         selection, snap = self.workspace.selection, self._snapper(edge, index)
         if side or (edge.id, index) not in selection.windows:
-            kept = (selection.nodes, selection.edges) if self.rows.listing.only == "selected" else ((), ())
-            selection.set(*kept, windows=[(edge.id, index)])
+            selection.set(windows=[(edge.id, index)])
         if side:
             return Trim(self.workspace, edge, index, side, snap)
 

@@ -4,8 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QFontMetricsF,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QToolTip
 
 from tflow_app.charts.paint import draw_upright, resized
@@ -25,7 +34,10 @@ _Key, _Modifier, _Cursor = Qt.Key, Qt.KeyboardModifier, Qt.CursorShape
 
 
 class TimeView(pg.GraphicsLayoutWidget):
-    """Plots stacked under one ruler. Changes only mark the view as outdated; `refresh` runs when it is seen."""
+    """Plots stacked under one ruler. A change only outdates the view; `refresh` runs once it is seen."""
+
+    menu_wanted = Signal(object)
+    """With the point that was clicked, or None from the keyboard."""
 
     def __init__(self, workspace: Workspace, span: Span, plots: int) -> None:
         self.plots: list[Any] = []
@@ -38,7 +50,8 @@ class TimeView(pg.GraphicsLayoutWidget):
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self.catch_up)
         self.ci.setContentsMargins(0, 0, 0, 0)
-        self.ci.setSpacing(0)
+        self.ci.setSpacing(6)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.plots = [self._add_plot(row) for row in range(plots)]
         self.ruler = self.plots[0].getAxis("top")
         self.plots[0].showAxis("top")
@@ -65,6 +78,10 @@ class TimeView(pg.GraphicsLayoutWidget):
         plot.vb.sigResized.connect(self.outdate)
         return plot
 
+    def set_axis_width(self, width: int) -> None:
+        for plot in self.plots:
+            plot.getAxis("left").setWidth(width)
+
     def _recolour(self) -> None:
         colours = self.workspace.theme.colours
         self.setBackground(colours.paper)
@@ -88,8 +105,18 @@ class TimeView(pg.GraphicsLayoutWidget):
             layout = self.layout_now()
             for plot in self.plots:
                 plot.setXRange(layout.start, layout.end, padding=0)
-            self.ruler.setTicks([time_ticks(layout.start, layout.end, layout.area.width(), self.span.epoch)])
+            self._label_ruler(layout)
             self.viewport().update()
+
+    def _label_ruler(self, layout: Layout) -> None:
+        """The deadline's flag takes the place of any label that it would cover."""
+        flag, width = self.deadline_flag(), QFontMetricsF(self.small_font).horizontalAdvance
+        ticks = time_ticks(layout.start, layout.end, layout.area.width(), self.span.epoch)
+
+        def covered(time: float, label: str) -> bool:
+            return abs(layout.x(time) - flag.center().x()) < (flag.width() + width(label)) / 2 + 2
+
+        self.ruler.setTicks([[(t, "" if flag.isValid() and covered(t, text) else text) for t, text in ticks]])
 
     def showEvent(self, event: QEvent) -> None:
         super().showEvent(event)
@@ -217,6 +244,9 @@ class TimeView(pg.GraphicsLayoutWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu_wanted.emit(event.pos() if event.reason() == QContextMenuEvent.Reason.Mouse else None)
 
     def cancel_gesture(self) -> None:
         gesture, self.gesture = self.gesture, None

@@ -1,5 +1,7 @@
 """The rows and the plots together: scrolling, the context menu, and finding the selection."""
 
+from functools import partial
+
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QScrollBar, QSplitter, QWidget
@@ -7,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QScrollBar, QSplitter, QWidget
 from tflow_app.timeline.commands import Commands, Keys
 from tflow_app.timeline.plots import AXIS_WIDTH, PlotsView
 from tflow_app.timeline.rows import Group, Rows
-from tflow_app.timeline.rows_view import NAMES_WIDTH, RowsView
+from tflow_app.timeline.rows_view import RowsView
 from tflow_app.timeline.span import Span
 from tflow_app.timeline.time_view import TimeView
 from tflow_app.widgets.text import described
@@ -17,11 +19,12 @@ from tflow_core.model.schedules import last_started
 
 _TALL_ENOUGH_TO_STACK = 380
 _SCROLL_STEPS = 10**9
+_NAMES_WIDTHS = (210, 300)
 
 
 class Views(QSplitter):
     def __init__(self, workspace: Workspace, span: Span, rows: Rows, keys: Keys, commands: Commands) -> None:
-        super().__init__(childrenCollapsible=False)
+        super().__init__(childrenCollapsible=False, handleWidth=1)
         self._workspace, self._span, self._rows, self._commands = workspace, span, rows, commands
         self.rows = described(RowsView(workspace, span, rows), "Timeline")
         self.plots = described(PlotsView(workspace, span, self.rows.bars.tracks), "Plots of the selection")
@@ -39,8 +42,7 @@ class Views(QSplitter):
         self.setSizes([6800, 3200])
         for view in (self.rows, self.plots):
             view.installEventFilter(keys)
-            view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            view.customContextMenuRequested.connect(lambda point, view=view: self._open_menu(view, point))
+            view.menu_wanted.connect(partial(self._open_menu, view))
         self.rows.exact_values_wanted.connect(commands.values.trigger)
         keys.action("Row above", "Up", lambda: self._step_row(-1))
         keys.action("Row below", "Down", lambda: self._step_row(1))
@@ -62,8 +64,11 @@ class Views(QSplitter):
         if stacked != (self.orientation() == Qt.Orientation.Vertical):
             self.setOrientation(Qt.Orientation.Vertical if stacked else Qt.Orientation.Horizontal)
             self.setSizes([5800, 4200] if stacked else [6800, 3200])
-            self.plots.set_axis_width(NAMES_WIDTH if stacked else AXIS_WIDTH)
+
             self.plots.ci.setContentsMargins(0, 0, self.rows.scroll_bar.sizeHint().width() * stacked, 6)
+        names = min(max(self.width() // 5, _NAMES_WIDTHS[0]), _NAMES_WIDTHS[1])
+        self.rows.set_axis_width(names)
+        self.plots.set_axis_width(names if stacked else AXIS_WIDTH)
         super().resizeEvent(event)
 
     def _place_time_bar(self) -> None:
@@ -79,15 +84,18 @@ class Views(QSplitter):
     def _scroll_time(self) -> None:
         self._span.show(self._time_bar.sliderPosition() * self._step, self._span.length)
 
-    def _open_menu(self, view: TimeView, point: QPoint) -> None:
+    def _open_menu(self, view: TimeView, point: QPoint | None) -> None:
         view.catch_up()
         selection, commands, layout = self._workspace.selection, self._commands, view.layout_now()
-        if view is self.rows and (hit := self.rows.hit(QPointF(point))):
+        if point is not None and view is self.rows and (hit := self.rows.hit(QPointF(point))):
             if hit.index is not None and (hit.edge.id, hit.index) not in selection.windows:
                 selection.set(windows=[(hit.edge.id, hit.index)])
             elif hit.index is None:
                 selection.set(edges=selection.edges if hit.edge.id in selection.edges else [hit.edge.id])
-        time = view.snap_at(max(point.x(), layout.area.left()))
+        if point is None:
+            point, time = layout.area.center().toPoint(), self._span.on_grid(self._workspace.clock.time)
+        else:
+            time = view.snap_at(max(point.x(), layout.area.left()))
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if point.y() >= layout.area.top():

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem, QTabWidget
 
 from tflow_app.inspector.form import narrow_combo
@@ -19,7 +19,7 @@ class ColumnMapping(QTabWidget):
     changed = Signal()
 
     def __init__(self) -> None:
-        super().__init__(tabBarAutoHide=True)
+        super().__init__(tabBarAutoHide=True, focusPolicy=Qt.FocusPolicy.NoFocus)
         described(self.tabBar(), "Sheets")
         self.options: dict[str, dict[str, str]] = {}  # empty until the user corrects something
         self.roles: dict[tuple[int, int], QComboBox] = {}  # by sheet and column
@@ -40,6 +40,8 @@ class ColumnMapping(QTabWidget):
             self.removeTab(0)
             old.deleteLater()
         self.roles, self.units = {}, {}
+        # Tab would get stuck on a tab bar that is hidden.
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus if len(previews) > 1 else Qt.FocusPolicy.NoFocus)
         for sheet, each in enumerate(previews):
             headings = each.headings[:_MOST_COLUMNS]
             table = described(QTableWidget(2 + len(each.rows), len(headings)), "First rows of the table")

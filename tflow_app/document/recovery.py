@@ -5,6 +5,7 @@ Each window writes its own copy and holds a lock on it. A copy whose lock can be
 
 import json
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from threading import Event
@@ -110,6 +111,8 @@ class Autosave(QObject):
         """Open an orphan's scenario as unsaved work. Its copy becomes ours, so there is always one."""
         origin = copy.origin
         path = Path(origin["path"]) if origin.get("path") else None
+        if scenario.name == copy.file.stem:  # Loading calls a nameless scenario after its file.
+            scenario = replace(scenario, name="")
         self._document.reset(scenario, path, origin.get("fingerprint", ""))
         self.discard()
         self._document.undo_stack.resetClean()

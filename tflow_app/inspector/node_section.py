@@ -91,10 +91,9 @@ class NodeSection(Section):
         self.column.insertWidget(self.column.indexOf(self._links), row)
         self.supply_rows.append(row)
         row.remove.clicked.connect(lambda: self._splice("Remove a release", index))
-        last = self._show_more.previousInFocusChain()
+        last = self.supply_rows[index - 1].remove if index else self._source.controls[of_nodes.RELEASE]
         for control in (*row.fields.values(), row.remove):
-            if last:
-                self.setTabOrder(last, control)
+            self.setTabOrder(last, control)
             last = control
         for attribute, field in row.fields.items():
             field.committed.connect(partial(self._enter, index, attribute))

@@ -32,6 +32,7 @@ from tflow_app.window import storage
 from tflow_app.window.files import Files
 from tflow_app.window.menus import Menus
 from tflow_app.window.start_page import StartPage
+from tflow_app.window.tab_order import step_focus
 from tflow_app.workspace import Workspace
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.words import counted, words_for
@@ -107,6 +108,10 @@ class MainWindow(QMainWindow):
         self._splitters["right"].setSizes([5400, 4600])
         self._is_laid_out = True
 
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        panels = (self.editor, self.results, self.inspector, self.tabs, self.transport, self._panels)
+        return (self.planning and step_focus(self, panels, forward)) or super().focusNextPrevChild(forward)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.saving.may_discard():
             event.ignore()
@@ -141,7 +146,7 @@ class MainWindow(QMainWindow):
         self.editor.set_background(path)
 
     def _arrange(self) -> None:
-        """From the outside in, because Qt restyles all of a widget's children whenever it gets a new parent."""
+        """From the outside in, because Qt restyles a widget and its children whenever it gets a parent."""
         self.setCentralWidget(centre := QWidget())
         self._pages = QStackedWidget()
         _stacked(centre, self.files.recovery_banner, self.files.import_banner, self._pages)

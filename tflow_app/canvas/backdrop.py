@@ -40,25 +40,30 @@ def read_image(path: Path) -> bytes:
 
 
 @lru_cache(maxsize=8)
-def _image(data: bytes, dark: bool = False, halvings: int = 0) -> QImage:
-    if halvings:
-        larger = _image(data, dark, halvings - 1)
-        return larger.scaledToWidth(max(larger.width() // 2, 1), Qt.TransformationMode.SmoothTransformation)
-    if not dark:
+def _image(data: bytes, halvings: int) -> QImage:
+    if not halvings:
         return QImage.fromData(data).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
-    # White paper would glare, so it turns dark. Colours would lie once inverted, so they go.
-    image = QImage(_image(data).size(), QImage.Format.Format_RGB32)
-    image.fill(Qt.GlobalColor.white)
-    with QPainter(image) as painter:
-        painter.drawImage(0, 0, _image(data))
-    image = image.convertToFormat(QImage.Format.Format_Grayscale8)
-    image.invertPixels()
-    return image.convertToFormat(QImage.Format.Format_RGB32)
+    larger = _image(data, halvings - 1)
+    return larger.scaledToWidth(max(larger.width() // 2, 1), Qt.TransformationMode.SmoothTransformation)
+
+
+@lru_cache(maxsize=4)
+def _for_dark_paper(data: bytes, halvings: int, paper: str) -> QImage:
+    """Light and dark swapped but hues kept, so that white does not glare and the sea stays blue."""
+    image = _image(data, halvings).convertToFormat(QImage.Format.Format_RGBA8888)
+    channels = np.frombuffer(image.bits(), np.uint8).reshape(-1, 4).T[:3]
+    red, green, blue = channels
+    shift = 255 - np.maximum(np.maximum(red, green), blue).astype(np.int16)
+    shift -= np.minimum(np.minimum(red, green), blue)
+    ground = QColor(paper)
+    for channel, floor in zip(channels, (ground.red(), ground.green(), ground.blue()), strict=True):
+        channel[:] = np.linspace(floor, 255, 256).astype(np.uint8)[channel + shift]
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
 
 def corners(background: Background | None) -> Floats:
     """Top left and bottom right in the world; no rows if there is no image to show."""
-    if background is None or (image := _image(background.image)).isNull() or background.pixel <= 0:
+    if background is None or (image := _image(background.image, 0)).isNull() or background.pixel <= 0:
         return np.empty((0, 2))
     x, y, pixel = background.x, background.y, background.pixel
     return np.array([(x, y), (x + image.width() * pixel, y - image.height() * pixel)])
@@ -75,9 +80,10 @@ def paint_backdrop(
     if shown.isEmpty():
         return
     fineness = background.pixel * view.zoom * max(painter.deviceTransform().m11(), 1)
-    image = _image(
-        background.image, QColor(colours.paper).lightness() < 128, int(np.clip(-np.log2(fineness), 0, 6))
-    )
+    halvings = int(np.clip(-np.log2(fineness), 0, 6))
+    image = _image(background.image, halvings)
+    if QColor(colours.paper).lightness() < 128:
+        image = _for_dark_paper(background.image, halvings, colours.paper)
     x, y = image.width() / whole.width(), image.height() / whole.height()
     part = QRectF((shown.x() - left) * x, (shown.y() - top) * y, shown.width() * x, shown.height() * y)
     painter.save()

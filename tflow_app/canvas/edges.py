@@ -17,7 +17,7 @@ class EdgePainter:
     def __init__(self, projection: Projection, colours: Colours) -> None:
         self._projection, self._colours, self._geometry = projection, colours, projection.geometry
         self.width = max(projection.weight * 0.8, 1.0)
-        self.widest = max(projection.weight * 2.5, 3.2)
+        self.widest = max(projection.weight * 2.5, 3.6)
         self._opacity = max(projection.crowding, 0.22)
 
     def _wide(self, lines: Floats, width: float) -> float:
@@ -48,7 +48,7 @@ class EdgePainter:
         colours, projection = self._colours, self._projection
         lines = projection.lines(chosen)
         if self._geometry.scenario.kind == "contacts":
-            ink.lines(painter, lines, ink.faded(colours.edge, 0.32 * self._opacity), 1)
+            ink.lines(painter, lines, ink.faded(colours.edge, 0.45 * self._opacity), 1)
         else:
             width = self._wide(lines, self.width * 0.8 if self.width > 1.25 else 1)
             ink.lines(painter, lines, ink.mixed(colours.edge, colours.paper, 0.4), width, dashed=True)
@@ -66,11 +66,13 @@ class EdgePainter:
         """Wider and deeper the more an edge has."""
         if most <= 0:
             return
+        # In a dense picture the trickles must recede, or they hide the main streams.
+        thinning = 0.36 if self._projection.weight > 0.6 else 0.5
         steps = np.ceil(np.sqrt(np.clip(amounts / most, 0, 1)) * _LOAD_STEPS)
         for step in range(1, _LOAD_STEPS + 1):
             share = (step - 1) / (_LOAD_STEPS - 1)
             width = self.width + (self.widest - self.width) * share
-            shade = ink.mixed(colour, self._colours.paper, pale + (1 - pale) * 0.36 * (1 - share))
+            shade = ink.mixed(colour, self._colours.paper, pale + (1 - pale) * thinning * (1 - share) ** 2)
             self.stroke(painter, steps == step, shade, width)
 
     def arrows(self, painter: QPainter, chosen: np.ndarray, colour: str, *, loaded: bool = False) -> None:
@@ -83,7 +85,7 @@ class EdgePainter:
         if not projection.gap and not loaded:
             edges = edges[~self._geometry.paths.two_way[edges]]
         edges = edges[np.argsort(-projection.lengths[edges])[:_MOST_ARROWS]]
-        size = 2.2 + (self.widest * 0.72 if loaded else self.width * 1.1)
+        size = 2.2 + (self.widest * 0.85 if loaded else self.width * 1.35)
         ink.arrowheads(painter, projection.along(edges, 0.64), projection.heading(edges, 0.64), size, colour)
 
     def barriers(self, painter: QPainter, chosen: np.ndarray) -> None:

@@ -31,7 +31,7 @@ def map_font(pixels: int = 11, *, bold: bool = False) -> QFont:
 def short_amount(amount: float, unit: str) -> str:
     if math.isinf(amount):
         return "unlimited"
-    return format_amount(round(amount) if amount >= 10 or is_data(unit) else round(amount, 1), unit)
+    return format_amount(float(f"{amount:.3g}") if is_data(unit) else round(amount, 2 * (amount < 0.5)), unit)
 
 
 class _NodeLabel(NamedTuple):
@@ -84,16 +84,24 @@ class Labels:
 
     def _worthy_nodes(self) -> Ints:
         geometry, projection = self._geometry, self._projection
-        worth = geometry.named_nodes + (0.5 if geometry.scenario.kind == "contacts" else 0.0)
+        worth = np.zeros(len(geometry.xy))
+        # Junctions are named only where they are few or far apart; the flow matters more.
+        if projection.detail > 100 or projection.nodes_in_view.sum() <= 25:
+            worth += geometry.named_nodes
+        worth += geometry.scenario.kind == "contacts"
         for terminals, amounts, rank in (
             (geometry.sources, geometry.supply, 2),
             (geometry.sinks, geometry.room, 4),
         ):
             seen = terminals[projection.nodes_in_view[terminals]]
-            if len(seen) <= 40:
-                worth[seen] = rank + np.argsort(np.argsort(amounts[seen])) / 40
+            if self._outcome and terminals is geometry.sinks:
+                amounts = np.nan_to_num(self._outcome.arrived, nan=np.inf)
+                seen = seen[(amounts[seen] > 0) | geometry.named_nodes[seen]]
+            if len(seen) > 16:
+                seen = seen[np.argsort(-amounts[seen])[: int(projection.detail / 9) * (len(seen) <= 120)]]
+            worth[seen] = rank + 1 + np.argsort(np.argsort(amounts[seen])) / (len(seen) + 1)
         if self._outcome and len(self._outcome.stranded) <= 20:
-            worth[list(self._outcome.stranded)] = 6
+            worth[list(self._outcome.stranded)] = 7
         nodes = np.flatnonzero((worth > 0) & projection.nodes_in_view)
         return nodes[np.argsort(-worth[nodes], kind="stable")[:_MOST_NODES]]
 
@@ -134,7 +142,7 @@ class Labels:
         geometry, outcome, unit = self._geometry, self._outcome, self._geometry.scenario.unit
         if geometry.supply[node] >= 0:
             if stock and stock.waiting[node] >= 0 and math.isfinite(geometry.supply[node]):
-                return short_amount(stock.waiting[node], unit)
+                return short_amount(stock.waiting[node], unit) if stock.waiting[node] > 1e-6 else ""
             if outcome and node in outcome.stranded:
                 return f"{short_amount(outcome.stranded[node], unit)} left"
             return short_amount(geometry.supply[node], unit)
@@ -200,6 +208,8 @@ class Labels:
                     (self._amount(node, stock), self._plain, colours.bottleneck if short else colours.muted)
                 )
             for row, (text, font, colour) in enumerate(rows):
+                if not text:
+                    continue
                 painter.setFont(font)
                 width = QFontMetricsF(font).horizontalAdvance(text) + 6
                 left = box.x() + (box.width() - width) * (1 - side) / 2
@@ -213,7 +223,7 @@ class Labels:
 
 
 def _plate(painter: QPainter, box: QRectF, text: str, colour: str, colours: Colours) -> None:
-    ink.dress(painter, ink.faded(colours.paper, 0.78))
+    ink.dress(painter, ink.faded(colours.paper, 0.7))
     painter.drawRoundedRect(box, 3, 3)
     painter.setPen(ink.pen(colour))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)

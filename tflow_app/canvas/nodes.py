@@ -39,19 +39,19 @@ class NodePainter:
         limited = supply[np.isfinite(supply)]
         self._much = (float(np.quantile(limited, 0.99, method="higher")) if len(limited) else 0) or 1.0
         self._largest = self._size_among(len(supply), 14)
-        self._crowd = self._largest < 7
+        self._crowd = len(supply) > 30 and self._largest < 5.5
         self.radii: Floats = np.full(len(geometry.xy), projection.node_radius)
         least = 0.3 if self._crowd else 0.45
         self.radii[geometry.sources] = self._largest * np.clip(np.sqrt(supply / self._much), least, 1)
         self._source_radii = self.radii[self._sources]
-        self._sink_radius = max(self._size_among(len(geometry.sinks), 11), 4)
+        self._sink_radius = max(self._size_among(len(geometry.sinks), 11), 4.5)
         self.radii[geometry.sinks] = np.maximum(self.radii[geometry.sinks], self._sink_radius)
 
     def _size_among(self, count: int, most: float) -> float:
         projection = self._projection
         apart = self._geometry.extent * projection.view.zoom / math.sqrt(max(count, 1))
-        least = 8 if count <= 30 and apart > 90 else 1.8
-        return max(min(apart * 0.13, projection.detail * 0.25 + 4, most), least)
+        least = 9 if count <= 8 and apart > 90 else 1.8
+        return max(min(apart * 0.11, projection.detail * 0.15 + 3.5, most), least)
 
     def junctions(self, painter: QPainter) -> None:
         projection, geometry = self._projection, self._geometry
@@ -82,7 +82,7 @@ class NodePainter:
     def queues(self, painter: QPainter, stock: Stock) -> None:
         queued = stock.queued / self._much
         nodes = np.flatnonzero((queued > 1e-4) & self._projection.nodes_in_view)
-        swell = np.minimum(self._largest * np.sqrt(queued[nodes]), max(2 * self._largest, 9))
+        swell = np.minimum(self._largest * np.sqrt(queued[nodes]), max(1.8 * self._largest, 5.5))
         radii = np.hypot(self.radii[nodes] + (1 if self._projection.node_radius else 0), swell)
         seen = radii > 1
         colour = self._colours.queue

@@ -73,7 +73,7 @@ class Particles:
         density, under_way = self._crowd
         spacing = 2.5 + 2 * projection.weight
         amount = max(density * spacing / projection.view.zoom, 1e-9)
-        if projection.edges_in_view.mean() > 0.5:
+        if projection.edges_in_view.sum() > len(projection.lengths) / 2:
             amount = max(amount, under_way / _MOST_DOTS)
         whole = self._motion.amount.max(initial=0) >= 1
         return round_up(max(amount, 1) if whole else amount)

@@ -18,6 +18,8 @@ from tflow_core.model.layout import arrangement
 from tflow_core.model.scenario import Scenario
 
 _USUAL_RUN = 30  # real seconds
+_MOST_WITH_LABELS = 250
+_FEWEST_TO_FRAME = 20  # with fewer nodes, an image is probably still being traced
 
 
 def outcome_of(
@@ -29,8 +31,10 @@ def outcome_of(
 
 
 def whole_view(geometry: Geometry, view: Viewport) -> Viewport:
-    points = np.concatenate((geometry.bounds, corners(geometry.scenario.background)))
-    return view.fitted(points) if len(points) else view
+    points = geometry.bounds
+    if len(geometry.xy) < _FEWEST_TO_FRAME:
+        points = np.concatenate((points, corners(geometry.scenario.background)))
+    return view.fitted(points, tight=len(geometry.xy) > _MOST_WITH_LABELS) if len(points) else view
 
 
 class MapPicture:

@@ -20,14 +20,15 @@ class Projection:
 
         # Lines are as heavy as their length, and the space between them, allow.
         self.detail = geometry.typical * view.zoom if geometry.typical else 100.0
-        space = geometry.extent**2 / 2 / max(float(paths.length.sum()), 1e-300) * view.zoom
-        self.crowding = min(space / 12, 1.0)
-        self.weight = min(self.detail / 24, space / 16, 3.0)
+        drawn = float(paths.length @ np.where(paths.two_way, 0.5, 1))
+        space = geometry.extent**2 / 2 / max(drawn, geometry.extent) * view.zoom
+        self.crowding = min(space / 20, 1.0)
+        self.weight = min(self.detail / 24, space / 20, 3.0)
         few = len(geometry.xy) <= _FEW_NODES
         self.node_radius = 0.0
         if few or self.weight >= 1.3:
             self.node_radius = float(np.clip(self.detail / (16 if few else 30), 2, 6 if few else 4))
-        self.gap = 2 * self.weight + 1.6 if self.weight >= 0.75 else 0.0
+        self.gap = 2 * self.weight + 1.6 if self.weight >= 1 else 0.0
 
         self.points = view.to_screen(paths.points) + paths.sideways * self.gap
         self._x, self._y = np.ascontiguousarray(self.points.T)

@@ -106,6 +106,8 @@ class Scene:
         if not content.outcome:
             return np.zeros_like(open_edges)
         carried, flow = content.outcome.carried * open_edges, self._result_colour(colours.flow)
+        if content.animated and content.geometry.scenario.kind == "contacts":
+            return np.zeros_like(open_edges)  # a tinted link would pass for one that is sending
         if content.animated:
             self.edges.amounts(painter, carried, self._most_carried, flow, pale=0.62)
             return carried > 0

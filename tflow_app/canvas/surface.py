@@ -198,7 +198,17 @@ class MapSurface(QWidget):
         self._ground_seconds = time.thread_time() - began
         return ground
 
+    def _paint_waiting(self) -> None:
+        colours = self.workspace.theme.colours
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours.paper))
+            painter.setPen(QColor(colours.muted))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Laying out the network…")
+
     def paintEvent(self, event: QPaintEvent) -> None:
+        if self.network.provisional and self._arranger.busy:
+            self._paint_waiting()
+            return
         scene, clock = self._scene_to_show(), self.workspace.clock
         content = scene.content
         if self._ground is None or self._ground.devicePixelRatio() != self.devicePixelRatioF():

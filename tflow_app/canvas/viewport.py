@@ -44,10 +44,12 @@ class Viewport:
         now = closer.to_screen(self.to_world(x, y))
         return closer.panned(x - float(now[0]), y - float(now[1]))
 
-    def fitted(self, points: Floats, most_zoom: float = _MOST_ZOOM) -> "Viewport":
-        """Showing all the points, with room for their labels and the legend."""
+    def fitted(self, points: Floats, most_zoom: float = _MOST_ZOOM, *, tight: bool = False) -> "Viewport":
+        """Showing all the points, with room for the legend and, unless `tight`, for labels."""
         low, high = points.min(axis=0), points.max(axis=0)
-        side, top, foot = min(self.width / 12, 70), min(self.height / 12, 36), min(self.height / 7, 72)
+        side, top, foot = min(self.width / 7.5, 125), min(self.height / 9, 52), min(self.height / 5.5, 84)
+        if tight:
+            side, top, foot = side / 4, top / 3, foot / 2
         room = (self.width - 2 * side, self.height - top - foot)
         zooms = [max(pixels, 1) / span for pixels, span in zip(room, high - low, strict=True) if span > 0]
         zoom = max(min(*zooms, most_zoom) if zooms else self.zoom, _LEAST_ZOOM)

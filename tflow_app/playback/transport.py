@@ -98,7 +98,7 @@ class TransportBar(QWidget):
     def _text(self, time: float) -> str:
         epoch, places = self._workspace.document.scenario.epoch, 2 if 0 < self._clock.duration < 20 else 0
         if epoch and not places:
-            return format_date(int(time), epoch.replace(microsecond=0))[5:]
+            return format_date(int(time), epoch.replace(microsecond=0))
         return format_clock(time, places)
 
     def _show_time(self) -> None:

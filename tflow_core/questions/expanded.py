@@ -1,0 +1,79 @@
+"""The method `expanded`: `feasibility` and `max-flow` on the explicit time-expanded network."""
+
+from dataclasses import replace
+
+from tflow_core.engine.network import Network, to_network
+from tflow_core.errors import CheckFailed, InputError
+from tflow_core.expansion.breakpoints import Breakpoints, Reach
+from tflow_core.expansion.layers import MOST_ARCS, build_layers
+from tflow_core.expansion.static import maximum_flow
+from tflow_core.model.numbers import Number
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.words import listed
+from tflow_core.plans.check import check_plan
+from tflow_core.plans.plan import Plan
+from tflow_core.plans.prices import Prices, Tolls
+from tflow_core.questions.answer import Answer, Bottleneck
+from tflow_core.questions.request import Request
+from tflow_core.questions.sentences import with_feasibility_summary, with_max_flow_summary
+
+
+def feasibility(scenario: Scenario, request: Request) -> Answer:
+    return with_feasibility_summary(_maximum(scenario, request))
+
+
+def max_flow(scenario: Scenario, request: Request) -> Answer:
+    return with_max_flow_summary(_maximum(scenario, request))
+
+
+def _maximum(scenario: Scenario, request: Request) -> Answer:
+    network = to_network(scenario, request.due)
+    reach = Reach.of(network, request.control)
+    if (size := reach.expanded_size(network)) > MOST_ARCS:
+        raise InputError(
+            f"the method expanded would need {size:,} arcs, and its limit is {MOST_ARCS:,}; "
+            "use the method engine, a coarser resolution or an earlier deadline"
+        )
+    layers = build_layers(Breakpoints.every_tick(network, reach))
+    solved = maximum_flow(layers.arcs, request.control)
+    found = bounded_answer(
+        scenario, network, layers.plan(solved.flow), layers.prices(solved.price), request.due
+    )
+    if network.exact and not found.optimal:
+        raise CheckFailed(
+            "The proof failed its independent check: the cut is too wide. This is a bug in tflow."
+        )
+    return found
+
+
+def bounded_answer(scenario: Scenario, network: Network, plan: Plan, cut: Prices, deadline: Number) -> Answer:
+    """The answer for a plan, with a cut that may cross storage as its proof or its bound. No summary yet."""
+    proof = Tolls(scenario, cut, deadline)
+    found = answer_with_cut(scenario, network, plan, proof, deadline)
+    if proof.total is None or proof.total < found.delivered:
+        raise CheckFailed("The proof failed its independent check: the cut is wrong. This is a bug in tflow.")
+    bound = proof.total if scenario.supply is None else min(proof.total, scenario.supply)
+    return replace(found, optimal=True) if bound == found.delivered else replace(found, bound=bound)
+
+
+def answer_with_cut(scenario: Scenario, network: Network, plan: Plan, proof: Tolls, time: Number) -> Answer:
+    """Check the plan, storage included, and fill in what follows from it and the cut."""
+    checked, supply = check_plan(scenario, plan, time), scenario.supply
+    feasible = checked.delivered == supply
+    ruled_out = not feasible and proof.total is not None and (supply is None or proof.total < supply)
+    full = proof.full_storage()
+    names = [scenario.node(id).label for id in dict.fromkeys(id for id, _, _ in full)]
+    return Answer(
+        scenario,
+        checked.delivered,
+        feasible,
+        time,
+        optimal=False,
+        plan=plan,
+        cut=proof.times(),
+        violated=proof.terminals() if ruled_out else (),
+        stranded=checked.stranded,
+        bottlenecks=tuple(map(Bottleneck._make, proof.crossings())),
+        details={"full_storage": [{"node": id, "start": a, "end": b} for id, a, b in full]} if full else {},
+        warnings=network.warnings + ((f"Storage at {listed(names)} holds things back.",) if full else ()),
+    )

@@ -21,7 +21,7 @@ Ticks = list[tuple[float, str]]
 
 _DAY = 86400
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
-_PIXELS_A_LABEL = 84
+_PIXELS_A_LETTER = 7
 
 
 def round_step(least: float) -> Number:
@@ -51,22 +51,35 @@ def since_midnight(epoch: datetime | None) -> Number:
 def time_ticks(start: float, end: float, pixels: float, epoch: datetime | None = None) -> Ticks:
     """Labels for a time axis: elapsed, or UTC if there is an `epoch`."""
     per_pixel = (end - start) / max(pixels, 1)
-    step = time_step(per_pixel * _PIXELS_A_LABEL)
-    if step < 1 or (end > _DAY and step < 60 and not epoch):
-        step = time_step(per_pixel * _PIXELS_A_LABEL * 1.5)
-    offset = since_midnight(epoch)
-    first, last = math.ceil((start + offset) / step), math.floor((end + offset) / step)
-    times = [k * step - offset for k in range(first, last + 1)]
-    return [(float(time), _time_label(time, step, end, epoch)) for time in times]
+    offset, letters = since_midnight(epoch), 8 if pixels < 500 else 12
+    while True:
+        step = time_step(per_pixel * letters * _PIXELS_A_LETTER)
+        first, last = math.ceil((start + offset) / step), math.floor((end + offset) / step)
+        times = [k * step - offset for k in range(first, last + 1)]
+        ticks = [(float(time), _time_label(time, step, end, epoch)) for time in times]
+        needed = max((len(label) for _, label in ticks), default=0) + 2
+        if needed <= letters:
+            return ticks
+        letters = needed
+
+
+def short_moment(time: Number, epoch: datetime | None) -> str:
+    """For a narrow column: `21 Nov 03:40` in UTC, or else the time elapsed. Cut short, not rounded."""
+    if epoch and (date := _date(time, epoch)):
+        return f"{date.day} {date:%b %H:%M}"
+    return format_clock(time)
+
+
+def _date(time: Number, epoch: datetime) -> datetime | None:
+    try:
+        return epoch + timedelta(microseconds=round(time * 10**6))
+    except OverflowError:
+        return None
 
 
 def _time_label(time: Number, step: Number, end: float, epoch: datetime | None) -> str:
     places = max(-math.floor(math.log10(step)), 0)
-    if epoch:
-        try:
-            date = epoch + timedelta(microseconds=round(time * 10**6))
-        except OverflowError:
-            return format_duration(time)
+    if epoch and (date := _date(time, epoch)):
         of_day = since_midnight(date)
         if not of_day:
             return f"{date.day} {date:%b}"

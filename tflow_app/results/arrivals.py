@@ -1,11 +1,14 @@
 """The arrival curve, and the times by which 50, 90, 95 and 100 per cent are in."""
 
+from datetime import datetime
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton
 
 from tflow_app.charts.chart import Chart, Series
 from tflow_app.charts.chart_view import ChartView
 from tflow_app.charts.paint import resized
+from tflow_app.charts.ticks import short_moment, since_midnight
 from tflow_app.results.page import ResultPage
 from tflow_app.solving.findings import SHARES, times_to_shares, whole_amount
 from tflow_app.solving.solver import Result
@@ -33,8 +36,10 @@ def arrival_chart(result: Result) -> Chart:
     )
 
 
-def _brief(time: Number) -> str:
+def _brief(time: Number, epoch: datetime | None) -> str:
     """Short enough for a quarter of the panel, and never earlier than the truth."""
+    if epoch and time >= 3600:
+        return short_moment(time + -(time + since_midnight(epoch)) % 60, epoch)
     text = format_duration(time)
     if len(text) <= 11:
         return text
@@ -71,7 +76,7 @@ class ArrivalsPage(ResultPage):
         whole = format_amount(whole_amount(result.answer), scenario.unit)
         for share, time in self._times.items():
             button = self.buttons[share]
-            button.setText(f"{share} %\n{'not reached' if time is None else _brief(time)}")
+            button.setText(f"{share} %\n{'not reached' if time is None else _brief(time, scenario.epoch)}")
             button.setEnabled(time is not None)
             when = "is never in" if time is None else f"is in by {format_moment(time, scenario.epoch)}"
             described(button, f"Time to {share} per cent", f"In this plan, {share} % of {whole} {when}.")

@@ -2,16 +2,15 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QPushButton
 
+from tflow_app.charts.ticks import short_moment
 from tflow_app.results.page import ResultPage
 from tflow_app.results.table import Column, ResultTable
 from tflow_app.solving.findings import Squeeze
 from tflow_app.solving.solver import Result
 from tflow_app.widgets.text import ElidedLabel, described, plain_tip
 from tflow_app.workspace import Workspace
-from tflow_core.model.numbers import Number
-from tflow_core.model.scenario import Scenario
 from tflow_core.model.schedules import last_started
-from tflow_core.model.units import format_amount, format_clock, format_date, format_duration, format_moment
+from tflow_core.model.units import format_amount, format_duration, format_moment
 from tflow_core.model.words import counted, edge_label, listed
 
 
@@ -19,12 +18,6 @@ def falls_short(result: Result) -> bool:
     """Whether a limited supply is left over, with a group of sources to blame."""
     answer = result.answer
     return not answer.feasible and bool(answer.shortfall) and bool(answer.violated or answer.stranded)
-
-
-def _short_moment(time: Number, scenario: Scenario) -> str:
-    if scenario.epoch and (date := format_date(int(time), scenario.epoch)).endswith("UTC"):
-        return date[5:16]
-    return format_clock(time)
 
 
 class BottlenecksPage(ResultPage):
@@ -67,7 +60,7 @@ class BottlenecksPage(ResultPage):
             Column(counted(len(ranked), "bottleneck"), name, share=lambda found: found.weight / heaviest),
             Column(
                 "Full from",
-                lambda found: _short_moment(found.start, scenario),
+                lambda found: short_moment(found.start, scenario.epoch),
                 "When it starts to hold flow back",
             ),
             Column(

@@ -26,6 +26,7 @@ class Advice(NamedTuple):
     button: str = ""
     action: Callable[[], object] | None = None
     choose_terminals: bool = False
+    fault: bool = False
 
 
 def advise(workspace: Workspace) -> Advice:
@@ -43,12 +44,12 @@ def advise(workspace: Workspace) -> Advice:
         title = f"Where are the {words.sink}s?" if has_source else f"Where are the {scenario.unit}?"
         text = f"Mark sources and {words.sink}s with the tools beside the map, or choose one of each here."
         return Advice(title, text, choose_terminals=True)
+    if solver.runner.busy:
+        return Advice("Solving…", solver.note or QUESTIONS[solver.question].help)
     if solver.error and not solver.refused:
-        return Advice("The solve failed", solver.error, "Try again", solver.solve)
+        return Advice("The solve failed", solver.error, "Try again", solver.solve, fault=True)
     if solver.error:
         return _on_refusal(workspace)
-    if solver.runner.busy:
-        return Advice("Solving…", solver.note)
     return Advice("Ready to solve", QUESTIONS[solver.question].help, "Solve", solver.solve)
 
 
@@ -91,10 +92,9 @@ class Guidance(QWidget):
 
     def refresh(self) -> None:
         advice = self._advice = advise(self._workspace)
-        solver = self._workspace.solver
         self.title.setText(advice.title)
         self.text.setText(advice.text)
-        restyle(self.text, "role", "error" if solver.error and not solver.refused else "muted")
+        restyle(self.text, "role", "error" if advice.fault else "muted")
         described(self.button, advice.button or "Next step").setText(no_mnemonic(advice.button))
         self.button.setVisible(bool(advice.button))
         self.terminals.setVisible(advice.choose_terminals)

@@ -11,6 +11,8 @@ from tflow_app.solving.solver import Result
 from tflow_app.widgets.text import described
 from tflow_app.workspace import Workspace
 
+_PATIENCE_MS = 250
+
 
 class ResultsPanel(QScrollArea):
     def __init__(self, workspace: Workspace) -> None:
@@ -38,10 +40,10 @@ class ResultsPanel(QScrollArea):
         self._column.addWidget(self.headline)
         self._column.addWidget(self.tabs)
         self.setWidget(body)
-        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._refresh)
-        workspace.solver.state_changed.connect(self._soon.start)
-        workspace.solver.runner.busy_changed.connect(lambda _: self._soon.start())
+        workspace.solver.state_changed.connect(self._refresh_soon)
+        workspace.solver.runner.busy_changed.connect(self._refresh_soon)
         workspace.solver.result_changed.connect(self._refresh)
         workspace.document.replaced.connect(self._start_afresh)
         workspace.theme.changed.connect(self._redraw)
@@ -53,6 +55,11 @@ class ResultsPanel(QScrollArea):
 
     def showEvent(self, event: QEvent) -> None:
         self._refresh()
+
+    def _refresh_soon(self) -> None:
+        """A refusal usually comes straight back after an edit, so "Solving" waits before replacing it."""
+        solver = self._workspace.solver
+        self._soon.start(_PATIENCE_MS if solver.error and solver.runner.busy else 0)
 
     def _pick(self, index: int) -> None:
         if not self._switching and index >= 0:

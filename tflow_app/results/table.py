@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from tflow_app.widgets.text import described, plain_tip
@@ -77,14 +77,15 @@ class ResultTable(QTableView):
     """The item of the row that was clicked, or reached by keyboard."""
 
     def __init__(self, name: str, tip: str) -> None:
-        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
         described(self, name, tip)
         self._model, self._bars = _Model(self), _ShareBars(self)
         self.setModel(self._model)
         self.setItemDelegateForColumn(0, self._bars)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
@@ -109,7 +110,23 @@ class ResultTable(QTableView):
         for k, column in enumerate(columns[1:], 1):
             texts = [column.title, *map(column.text, items[:_ROWS_MEASURED])]
             header.resizeSection(k, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
+        self._fit_names()
         self.verticalScrollBar().setValue(scrolled)
+
+    def _fit_names(self) -> None:
+        """Long names get two lines: "Rover → Orbiter" is no use with its middle cut out."""
+        model, metrics = self._model, self.fontMetrics()
+        widths = [
+            metrics.horizontalAdvance(model.columns[0].text(item)) for item in model.items[:_ROWS_MEASURED]
+        ]
+        room = self.width() - sum(map(self.columnWidth, range(1, len(model.columns)))) - 22
+        long = max(widths, default=0) > room
+        self.setWordWrap(long)
+        self.verticalHeader().setDefaultSectionSize(metrics.height() * (1 + long) + 9)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_names()
 
     def _pick(self, index: QModelIndex) -> None:
         if index.isValid():

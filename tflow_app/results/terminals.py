@@ -25,7 +25,6 @@ class TerminalsPage(ResultPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._nodes: tuple[Node, ...] | None = None
-        self._stood_in = False  # the question was changed only because there was no amount
         self.source = described(QComboBox(), "Send from", "This becomes the only source")
         self.sink = described(QComboBox(), "Send to", "This becomes the only destination")
         self.amount = ValueField(
@@ -99,10 +98,7 @@ class TerminalsPage(ResultPage):
     def _edit(self, text: str, scenario: Scenario) -> None:
         solver = self.workspace.solver
         self.workspace.document.edit(text, scenario)
-        if scenario.supply is None and solver.question in _NEED_AN_AMOUNT:
-            self._stood_in = True
+        complete = any(node.sink for node in scenario.nodes)
+        if complete and scenario.supply is None and solver.question in _NEED_AN_AMOUNT:
             solver.ask("max-flow")
-        elif scenario.supply and self._stood_in and solver.question == "max-flow":
-            self._stood_in = False
-            solver.ask("quickest")
         self.show_result(None)

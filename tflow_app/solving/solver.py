@@ -76,7 +76,7 @@ class Solver(QObject):
         self._warmer.progressed.connect(lambda *_: self._set_note(_FIRST_RUN))
         self._warmer.busy_changed.connect(lambda _: self._set_note(""))
         document.changed.connect(self._follow_edit)
-        document.undo_stack.indexChanged.connect(self._follow_commit)
+        document.history_changed.connect(self._follow_commit)
         document.replaced.connect(self._start_afresh)
 
     def ask(self, question: str, method: str | None = None, **options: Any) -> None:

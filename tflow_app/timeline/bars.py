@@ -22,6 +22,7 @@ from tflow_core.model.units import format_rate
 MARGIN = 3  # pixels between a bar and the rim of its row
 TWISTY = 22  # the width of the arrow that opens a group
 _NARROWEST_LABELLED = 64
+_THINNEST = 3
 
 
 class BarPainter:
@@ -113,16 +114,17 @@ class BarPainter:
         capacity = _rects(layout, sight, [bars for bars, _, _ in contents])
         wide = capacity[:, 2] > 4
         fill(capacity[wide], colours.edge, 0.36)
-        fill(capacity[~wide], colours.edge, 0.9)
+        fill(capacity[~wide], colours.edge, 1)
         for old in sorted(set(faded)):
             uses = [use if fade == old else Use() for (_, use, _), fade in zip(contents, faded, strict=True)]
             flow = _rects(layout, sight, [use.flow for use in uses])
-            full = _rects(layout, sight, [use.full for use in uses], least=2)
+            full = _rects(layout, sight, [use.full for use in uses])
             for rects, colour in ((flow, colours.flow), (full, colours.bottleneck)):
                 fill(rects, colour, 0.2 if old else 0.42)
-                # A firm top line shows the level, and keeps bars of one pixel visible.
-                rects[rects[:, 2] > 4, 3] = 2 if rects is full else 1
-                fill(rects, colour, 0.35 if old else 1)
+                # Small bars are solid, to stay visible. A firm top marks a bottleneck beyond its hue.
+                small = (rects[:, 2] <= 4) | (rects[:, 3] <= 2)
+                rects[~small, 3] = 2
+                fill(rects if rects is full else rects[small], colour, 0.35 if old else 1)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QColor(colours.edge))
         self._draw(painter, capacity[wide] + (0, -1, 0, 1))
@@ -164,7 +166,7 @@ class BarPainter:
             painter.drawPolyline([QPointF(x - 3, y - 3), QPointF(x, y), QPointF(x - 3, y + 3)])
 
 
-def _rects(layout: Layout, sight: range, by_row: Sequence[Bars], least: int = 1) -> Floats:
+def _rects(layout: Layout, sight: range, by_row: Sequence[Bars]) -> Floats:
     """Whole pixels (x, y, width, height), without the bars that are out of sight or would look the same."""
     bars = np.concatenate(by_row)
     row = np.repeat(np.arange(len(sight)), [len(bars) for bars in by_row])
@@ -174,5 +176,5 @@ def _rects(layout: Layout, sight: range, by_row: Sequence[Bars], least: int = 1)
     x = np.rint(x + area.left())
     height = np.ceil(bars[:, 2] * (layout.row_height - 2 * MARGIN - 2) - 1e-6)
     floor = layout.top_of(sight.start + 1) - MARGIN - 1 + row * layout.row_height
-    rects = np.column_stack((x[:, 0], floor - height, np.maximum(x[:, 1] - x[:, 0], least), height))
+    rects = np.column_stack((x[:, 0], floor - height, np.maximum(x[:, 1] - x[:, 0], _THINNEST), height))
     return rects[np.r_[True, (rects[1:] != rects[:-1]).any(axis=1)]] if len(rects) else rects

@@ -37,6 +37,10 @@ class Keys(QObject):
         self._actions.append((sequences, action))
         return action
 
+    def listed(self) -> list[tuple[str, str]]:
+        """What each action does, and its key."""
+        return [(action.iconText(), action.text().partition("\t")[2]) for _, action in self._actions]
+
     def eventFilter(self, view: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
             return False

@@ -1,5 +1,7 @@
 """The timeline: its tool bar, and the views, which load only once they are seen."""
 
+import sys
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer
@@ -19,9 +21,25 @@ if TYPE_CHECKING:
     from tflow_app.timeline.views import Views
 
 
+_MOUSE = (
+    ("Add a window", "Drag in a gap"),
+    ("Select several", "Shift+drag or Ctrl+click"),
+    ("Suspend snapping", "Hold Alt"),
+    ("Zoom", "Ctrl+wheel, or the wheel on the ruler"),
+    ("Pan", "Shift+wheel or middle drag"),
+)
+
+
+def _settle_optional_import() -> None:
+    """pyqtgraph here and numba in the worker both try colorama. If both fail at once, one gets a KeyError."""
+    if "colorama" not in sys.modules and find_spec("colorama") is None:
+        sys.modules["colorama"] = None  # type: ignore[assignment]
+
+
 class TimelinePanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
+        _settle_optional_import()
         self._workspace = workspace
         self.span, self.rows, self._keys = Span(workspace, self), Rows(workspace), Keys(self)
         self.commands = Commands(workspace, self.span, self._keys, self)
@@ -42,7 +60,7 @@ class TimelinePanel(QWidget):
         workspace.document.replaced.connect(self._start_afresh)
         workspace.document.changed.connect(self._rename)
         workspace.solver.result_changed.connect(self._later.start)
-        workspace.document.undo_stack.indexChanged.connect(lambda _: self._later.start())
+        workspace.document.history_changed.connect(self._later.start)
         workspace.selection.changed.connect(self._follow_selection)
         workspace.selection.reveal_requested.connect(self._request_reveal)
         workspace.clock.moved.connect(self._follow_playhead)
@@ -65,6 +83,10 @@ class TimelinePanel(QWidget):
             QWidget.setTabOrder(self._views.rows, self._views.plots)
             self._catch_up()
         return self._views
+
+    def shortcuts(self) -> list[tuple[str, str]]:
+        """For the list of shortcuts. They work while the timeline has the focus."""
+        return [*self._keys.listed(), *_MOUSE]
 
     def _add_filters(self) -> None:
         self.search = described(

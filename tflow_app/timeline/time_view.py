@@ -63,7 +63,7 @@ class TimeView(pg.GraphicsLayoutWidget):
             signal.connect(self.outdate)
         workspace.theme.changed.connect(self._recolour)
         workspace.clock.moved.connect(self._move_playhead)
-        document.undo_stack.indexChanged.connect(self.cancel_gesture)
+        document.history_changed.connect(self.cancel_gesture)
         document.replaced.connect(self.cancel_gesture)
         self._recolour()
 
@@ -123,8 +123,8 @@ class TimeView(pg.GraphicsLayoutWidget):
         self.catch_up()
 
     def layout_now(self) -> Layout:
-        first, last = (plot.vb.mapRectToScene(plot.vb.rect()) for plot in (self.plots[0], self.plots[-1]))
-        return Layout(first.united(last), self.span.start, self.span.end)
+        areas = [plot.vb.mapRectToScene(plot.vb.rect()) for plot in self.plots if plot.isVisible()]
+        return Layout(areas[0].united(areas[-1]), self.span.start, self.span.end)
 
     def refresh(self) -> None:
         """Bring the content up to date."""

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 from tflow_core.errors import InputError
 from tflow_core.model.numbers import quoted
@@ -33,20 +34,29 @@ def marked_encoding(data: bytes) -> str | None:
     return _ZERO_PATTERNS.get((first, second, third, fourth))
 
 
-def decode(data: bytes, chosen: str | None = None) -> tuple[str, str | None]:
-    """The text with plain line ends, and the encoding if it had to be assumed."""
+class Decoded(NamedTuple):
+    text: str  # with plain line ends
+    assumed: str | None = None  # the encoding, if it had to be guessed
+    stray_line: int | None = None  # the first with a byte that is not UTF-8, in a file that otherwise is
+
+
+def decode(data: bytes, chosen: str | None = None) -> Decoded:
     if encoding := marked_encoding(data) or chosen:
-        return _tidy(_strictly(data, encoding)), None
+        return Decoded(_tidy(_strictly(data, encoding)))
     try:
-        return _tidy(data.decode()), None
-    except UnicodeDecodeError:
-        declared = _XML_DECLARATION.match(data)
+        return Decoded(_tidy(data.decode()))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    declared = _XML_DECLARATION.match(data)
     if declared and not declared[1].lower().startswith(b"utf"):
-        return _tidy(_strictly(data, declared[1].decode())), None
+        return Decoded(_tidy(_strictly(data, declared[1].decode())))
+    patched = data.decode(errors="replace")
+    if len(patched) - len(patched.encode("ascii", "ignore")) >= 2 * patched.count("\ufffd"):
+        return Decoded(_tidy(patched), stray_line=line)
     try:
-        return _tidy(data.decode("cp1252")), "cp1252"
+        return Decoded(_tidy(data.decode("cp1252")), "cp1252")
     except UnicodeDecodeError:
-        return _tidy(data.decode("latin-1")), "latin-1"
+        return Decoded(_tidy(data.decode("latin-1")), "latin-1")
 
 
 def decode_roughly(data: bytes) -> str:

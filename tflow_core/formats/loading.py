@@ -13,7 +13,7 @@ from tflow_core.errors import InputError, at_place
 from tflow_core.formats import limits
 from tflow_core.formats.reading import Notes, Reading
 from tflow_core.formats.source import Source
-from tflow_core.formats.table import ENCODING, FORMATS, Format, format_named, is_present
+from tflow_core.formats.table import ENCODING, FORMATS, Format, format_named
 from tflow_core.model.numbers import quoted
 from tflow_core.model.scenario import Scenario
 from tflow_core.options import settle_options
@@ -102,7 +102,7 @@ def locate(path: str | os.PathLike[str]) -> Path:
 
 def _recognise(source: Source) -> Format:
     for format in FORMATS.values():
-        if format.name == "ion" and is_present("contacts.refused"):
+        if format.name == "ion":
             # Several formats that we do not read look much like ION's.
             from tflow_core.formats.contacts.refused import refusal
 
@@ -133,7 +133,7 @@ def _why_unknown(source: Source) -> str:
         return "this is a zip archive; unpack it, or save a spreadsheet as .xlsx or .csv"
     if source.head_bytes.startswith(b"\xd0\xcf\x11\xe0"):
         return "this is an old or password-protected Office file; save it as .xlsx or .csv"
-    if source.head.lstrip().startswith("{"):
+    if source.head.lstrip().startswith("{") or source.name.lower().endswith(".tflow"):
         source.json()  # a syntax error is the more useful message
     readable = ", ".join(format.name for format in FORMATS.values() if format.can_read)
     return f"the content is in no format that tflow reads ({readable})"

@@ -102,12 +102,17 @@ class Source:
         return decoding.decode_roughly(self.head_bytes)
 
     @cached_property
-    def _decoded(self) -> tuple[str, str | None]:
+    def _decoded(self) -> decoding.Decoded:
         return decoding.decode(self.data, self._encoding)
 
     def text(self, notes: Notes | None = None) -> str:
         """The content, with "\\n" for every line end."""
-        text, assumed = self._decoded
+        text, assumed, stray_line = self._decoded
+        if stray_line:
+            remark = (
+                f"{self.name} has bytes that are not UTF-8, first on line {stray_line}; they show as \ufffd"
+            )
+            (notes or self._notes).warn(f"{remark} (option encoding)")
         if assumed:
             remark = f"{self.name} is not UTF-8; it was read as {assumed}, so check names with accents"
             (notes or self._notes).assume("encoding", assumed, remark)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 
 from tflow_core.errors import InputError
@@ -65,14 +64,7 @@ _ALL = (
 )
 
 
-def is_present(module: str) -> bool:
-    try:
-        return find_spec(f"tflow_core.formats.{module}") is not None
-    except ModuleNotFoundError:
-        return False
-
-
-FORMATS = {format.name: format for format in _ALL if is_present(format.module)}
+FORMATS = {format.name: format for format in _ALL}
 
 
 def format_named(name: str, *, writing: bool = False) -> Format:

@@ -69,9 +69,14 @@ def parse_time(text: str, epoch: datetime | None = None) -> Number:
         seconds = parse_number(lowered)
     else:
         parts = _PART.findall(lowered) if len(lowered) < 200 else []
-        if not parts or _PART.sub("", lowered) or any(unit not in _SECONDS for _, unit in parts):
+        if (
+            not parts
+            or _PART.sub("", lowered)
+            or any(unit not in _SECONDS for _, unit in parts)
+            or any(number[0] == "-" for number, _ in parts[1:])
+        ):
             raise InputError(f"{quoted(text)} is not a time; try 90, 90min, 1h30m, 01:30:00 or a date")
-        seconds = tidy(sum(parse_number(number) * _SECONDS[unit] for number, unit in parts))
+        seconds = exact_number(sum(parse_number(number) * _SECONDS[unit] for number, unit in parts))
     if seconds < 0 or text.startswith("-"):
         raise InputError(f"a time must not be negative, but is {quoted(text)}")
     return seconds
@@ -97,7 +102,7 @@ def parse_amount(text: str, unit: str) -> Number | None:
         return None
     if not (match := _QUANTITY.fullmatch(text.strip())):
         raise InputError(f"{quoted(text)} is not an amount; try {'1.5 GB' if is_data(unit) else '120'}")
-    amount = tidy(parse_number(match[1]) * _size_of(match[2].strip(), unit))
+    amount = exact_number(parse_number(match[1]) * _size_of(match[2].strip(), unit))
     if amount < 0:
         raise InputError(f"an amount must not be negative, but is {quoted(text)}")
     return amount

@@ -36,12 +36,13 @@ def read(source: Source, reading: Reading) -> Scenario:
     top = _object(source.json())
     if top.get("format") != "tflow":
         raise InputError('format: a tflow file must have "format": "tflow"')
-    version = _required(top, "version")
-    if type(version) not in (int, Decimal) or version < VERSION:
-        raise InputError(f"version: expected {VERSION}, found {_shown(version)}")
+    stated = _required(top, "version")
+    with at_place("version"):
+        if (version := exact(stated)) < VERSION:
+            raise InputError(f"expected {VERSION}, found {_shown(stated)}")
     if version > VERSION:
         raise InputError(
-            f"the file is of version {version}, written by a newer tflow; this one reads version {VERSION}. "
+            f"the file is of version {stated}, written by a newer tflow; this one reads version {VERSION}. "
             "Update tflow to open it"
         )
     return _Reader(reading).scenario(top)

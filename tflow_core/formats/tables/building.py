@@ -1,5 +1,6 @@
 """From tables to a scenario, alone or merged into another."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from tflow_core.formats.delimited import key
 from tflow_core.formats.native.keys import usual_kind
 from tflow_core.formats.reading import Notes, Reading
 from tflow_core.formats.tables import dates, measures
-from tflow_core.formats.tables.cells import Typed, unescaped
+from tflow_core.formats.tables.cells import Typed, folded, unescaped
 from tflow_core.formats.tables.draft import Draft
 from tflow_core.formats.tables.edge_rows import EdgeRows
 from tflow_core.formats.tables.layout import Layout, Sheet, lay_out
@@ -58,26 +59,30 @@ OPTIONS = (
 TEXT_SETTINGS = ("name", "description", "credit", "kind", "unit", "question", "crs")
 NUMBER_SETTINGS = ("resolution", "deadline", "scale", "persons_per_vehicle")
 _SAMPLED_ROWS = 200
+_DAY_NUMBER = re.compile(r"[45]\d{4}([.,]\d+)?")
 
 
 def build(sheets: Sequence[Sheet], reading: Reading, into: Scenario | None = None) -> Scenario:
     notes = reading.notes
     layouts = _usable(lay_out(sheets, reading.options, into), notes)
+    if reading.options["time_unit"] is None:
+        _refuse_day_numbers(layouts)
     settings = _settings(layouts, reading)
-    is_complete = "unit" in settings  # as when tflow wrote it
     if into is not None and settings:
         notes.warn("The table's settings were not merged; its times count from the scenario's start.")
     base = into or _empty_scenario(layouts, reading, settings)
     context = _context(layouts, reading, base, is_merging=into is not None)
+    context.is_own = {"unit", "kind", "resolution"} <= settings.keys()
     draft, placing = Draft(base, notes), Placing(base, reading)
     NodeRows(context, draft, placing).add([layout for layout in layouts if "nodes" in layout.holds])
     placing.report()
     draft.know_names()
-    _add_edges([layout for layout in layouts if "edges" in layout.holds], context, draft, is_complete)
-    if not (notes.read or is_complete):
+    _add_edges([layout for layout in layouts if "edges" in layout.holds], context, draft)
+    if not (notes.read or context.is_own):
         causes = [warning for warning in notes.warnings() if warning.startswith("Skipped")]
         raise InputError(f"no row could be read. {' '.join(causes[:3]) or 'The table has only headings.'}")
-    _warn_of_twins(draft)
+    if not context.is_own:
+        _warn_of_twins(draft)
     scenario = replace(
         base,
         nodes=tuple(draft.nodes.values()),
@@ -201,7 +206,7 @@ def _context(layouts: list[Layout], reading: Reading, base: Scenario, is_merging
     return Context(reading, base.unit, persons, epoch, order)
 
 
-def _add_edges(layouts: list[Layout], context: Context, draft: Draft, is_complete: bool) -> None:
+def _add_edges(layouts: list[Layout], context: Context, draft: Draft) -> None:
     """Tables that join nodes come first, then those that only give windows."""
     layouts = sorted(layouts, key=lambda layout: ("from" not in layout.columns, "rate" in layout.columns))
     for position, layout in enumerate(layouts):
@@ -209,19 +214,37 @@ def _add_edges(layouts: list[Layout], context: Context, draft: Draft, is_complet
         rates_follow = "rate" not in roles and any("rate" in later.columns for later in layouts[position:])
         if not draft.edges and not {"from", "to"} <= roles:
             raise InputError("this table gives windows of edges, so it must be merged into a scenario")
-        is_open = "from" in roles and roles.isdisjoint(("two_way", "one_way")) and not is_complete
+        is_open = "from" in roles and roles.isdisjoint(("two_way", "one_way")) and not context.is_own
         if is_open and context.reading.options["two_way"] is None:
             context.reading.notes.assume("two_way", False, "Each row was taken to run one way only")
         EdgeRows(layout, context, draft, rates_follow).add()
 
 
 def _warn_of_twins(draft: Draft) -> None:
-    counts = Counter(id.casefold() for id in draft.nodes)
-    twins = [id for id in draft.nodes if counts[id.casefold()] > 1 and id not in draft.base.node_index]
-    if twins:
-        draft.notes.warn(
-            f"These nodes differ from another only in letter case: {listed(list(map(quoted, twins)))}."
-        )
+    for noun, ids, old in (
+        ("nodes", draft.nodes, draft.base.node_index),
+        ("edges", draft.edges, draft.base.edge_index),
+    ):
+        counts = Counter(map(folded, ids))
+        if len(counts) < len(ids) and (
+            twins := [quoted(id) for id in ids if counts[folded(id)] > 1 and id not in old]
+        ):
+            draft.notes.warn(
+                f"These ids are spelt almost alike, but were read as different {noun}: {listed(twins)}."
+            )
+
+
+def _refuse_day_numbers(layouts: list[Layout]) -> None:
+    """A date that has lost its format shows as days since 1900, which would pass for seconds."""
+    for layout in layouts:
+        for role, column in layout.columns.items():
+            if ROLES[role].measure == "moment" and (not column.unit or measures.is_clock(column.unit)):
+                cells = {row.cells[column.position] for row in layout.sheet.table.rows} - {""}
+                if all(map(_DAY_NUMBER.fullmatch, cells)) and not all(map(str.isdigit, cells)):
+                    raise InputError(
+                        f"{quoted(column.heading)} seems to hold a spreadsheet's day numbers, such as "
+                        f"{min(cells)}; format them as dates, or set the option time_unit if they are times"
+                    )
 
 
 def _grid(scenario: Scenario) -> Number:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 
 # A spreadsheet would take these for a formula, or a fraction for a date.
 _ACTIVE = re.compile(r"'*(?:[=+\-@]|\d+/\d+$)")
@@ -15,17 +16,27 @@ class Typed(str):
 
 def escaped(text: str, *, typed: bool = False) -> str:
     """The cell for a text. A `typed` cell is marked as text by its file, and needs no apostrophe."""
-    if _FRAGILE.search(text):
+    if _FRAGILE.search(text) or _composed(text) != text:
         return "'" + json.dumps(text).replace(";", r"\u003b").replace("_", r"\u005f")
     return "'" + text if _ACTIVE.match(text) and (not typed or text.startswith("'")) else text
 
 
 def unescaped(cell: str) -> str:
     if not cell.startswith("'"):
-        return str(cell)
+        return _composed(cell)
     if cell.startswith("'\""):
         try:
             return str(json.loads(cell[1:]).encode().decode())
         except ValueError:
             return cell
-    return cell[1:] if _ACTIVE.match(cell) else cell
+    return _composed(cell[1:] if _ACTIVE.match(cell) else cell)
+
+
+def _composed(text: str) -> str:
+    """One spelling for texts that look the same."""
+    return str(text) if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+
+
+def folded(label: str) -> str:
+    """A name without the differences that people overlook: case, width, spacing and a final stop."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from tflow_core.formats.reading import Notes
+from tflow_core.formats.tables.cells import folded
 from tflow_core.model.scenario import Edge, Node, Scenario
 
 TOTALS = {"total", "totals", "sum", "grand total", "subtotal"}
@@ -25,7 +26,7 @@ class Draft:
         """The node with this id, or else the only one with this name or id in any letter case."""
         if text in self.nodes:
             return text
-        ids = self._called.get(text.casefold(), ())
+        ids = self._called.get(folded(text), ())
         return ids[0] if len(ids) == 1 else None
 
     def endpoint(self, text: str, place: int | str) -> str:
@@ -45,9 +46,9 @@ class Draft:
 
 
 def by_label(items: Iterable[Node | Edge]) -> dict[str, list[str]]:
-    """Ids by their own and their names' lower case."""
+    """Ids by their own and their names' folded form."""
     called: dict[str, list[str]] = {}
     for item in items:
-        for label in {item.id.casefold(), item.name.casefold()} - {""}:
+        for label in {folded(item.id), folded(item.name)} - {""}:
             called.setdefault(label, []).append(item.id)
     return called

@@ -7,6 +7,7 @@ from typing import Any
 
 from tflow_core.errors import InputError
 from tflow_core.formats.tables import spans
+from tflow_core.formats.tables.cells import folded
 from tflow_core.formats.tables.draft import Draft, by_label
 from tflow_core.formats.tables.layout import Layout
 from tflow_core.formats.tables.spans import Span
@@ -71,7 +72,7 @@ class EdgeRows:
             values.get("closed_from", 0 if "closed_until" in values else None),
             values.get("closed_until"),
         )
-        if (end is not None and end < start) or (None not in (shut, reopened) and reopened < shut):
+        if (end is not None and end < start) or (reopened is not None and reopened < (shut or 0)):
             raise _Unusable("the row ends before it starts")
         fields = self._window_fields(record)
         only_closes = not fields and not self._timed and "closed_from" in self._layout.columns
@@ -119,7 +120,7 @@ class EdgeRows:
         """By id or name. An id also stands for the way back that a two-way row gave it."""
         if label in self._draft.edges:
             return [id for id in (label, f"{label}-back") if id in self._draft.edges]
-        if not (ids := self._called.get((label or "").casefold())):
+        if not (ids := self._called.get(folded(label or ""))):
             raise _Unusable("there is no edge with this id or name")
         return ids
 
@@ -129,7 +130,7 @@ class EdgeRows:
             return [id for id in ids if self._draft.edges[id].name == values.get("name")] or ids
         if values["edge"] in ids:
             return [values["edge"]]
-        named = self._called.get(values["edge"].casefold(), ())
+        named = self._called.get(folded(values["edge"]), ())
         if is_back and named:
             return ids
         if values["edge"] in self._draft.edges:

@@ -46,7 +46,7 @@ class NodeRows:
         if not label and not point:
             raise InputError("the row names no node")
         id = self._draft.node_called(label) if label else None
-        if id is None and label and label.lower() in TOTALS and len(layout.holds) == 1 and not point:
+        if id is None and label and label.lower() in TOTALS and not (self._context.is_own or point):
             raise InputError("the row looks like a total")
         supply, sink = self._supply(record), self._sink(layout, record)
         changes: dict[str, Any] = {}
@@ -65,7 +65,7 @@ class NodeRows:
         elif changes:
             nodes[id] = replace(nodes[id], **changes)
         if supply:
-            if supply in self._supplies.setdefault(id, [])[-1:] and len(layout.holds) == 1:
+            if supply in self._supplies.setdefault(id, [])[-1:] and not self._context.is_own:
                 self._notes.default("a row repeats the node's supply; both were counted", place)
             self._supplies[id].append(supply)
         if sink:

@@ -22,7 +22,9 @@ WRITE_OPTIONS = (Option("separator", "Separator", "choice", "comma", "Between ce
 
 def recognises(source: Source) -> bool:
     """Any table with a table's suffix, since its headings can be explained; others only by their headings."""
-    if "\0" in source.head or not (found := delimited.dialect(source.head, layout.find_header)):
+    if source.head.count("\0") > len(source.head) // 1000 + 1 or not (
+        found := delimited.dialect(source.head, layout.find_header)
+    ):
         return False
     return source.name.lower().endswith((".csv", ".tsv")) or layout.names_roles(found[1].cells)
 

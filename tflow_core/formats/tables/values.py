@@ -34,6 +34,7 @@ _YES = {"yes", "y", "true", "t", "1", "x", "✓", "wahr", "ja", "vrai", "oui", "
 _NO = {"no", "n", "false", "f", "0", "-", "falsch", "nein", "faux", "non"}
 _SINK_WORDS = {"exit", "shelter", "sink", "destination", "safe", "assembly point", "refuge"}
 _OTHER_NODES = {"source", "origin", "room", "junction", "node", "corridor", "stair", "relay", "zone"}
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width digits and signs
 _SIGNED = {"x", "y", "longitude", "latitude", "rate_slope"}
 _NOUNS = {"flag": "yes or no", "moment": "a time", "duration": "a time", "amount": "an amount"}
 
@@ -50,6 +51,7 @@ class Context:
     persons_per_vehicle: Number | None
     epoch: datetime | None = None
     date_order: str | None = None
+    is_own: bool = False  # written by tflow, so that no row is a slip and nothing needs assuming
 
 
 class Record(NamedTuple):
@@ -152,6 +154,8 @@ class CellParser:
             return text
         if self._measure == "flag":
             return self._flag(text.lower())
+        if not text.isascii():
+            text = text.translate(_NARROW)
         if text.isdigit():
             return self._scaled(exact(text), "")
         if (word := text.lower()) in _WORDS.get(self.role, ()):

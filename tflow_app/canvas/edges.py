@@ -9,16 +9,18 @@ from tflow_app.theme import Colours
 from tflow_core.model.columns import Floats, Ints
 
 _LOAD_STEPS = 6
-_MOST_ARROWS = 500
-_MOST_WIDE_INK = 120_000  # pixels of line; beyond it, wide lines take too long for one frame
+_MOST_ARROWS = 300
+_MOST_BARS_IN_A_TANGLE = 12
+_MOST_WIDE_INK = 60_000  # pixels of line; beyond it, wide lines take too long for one frame
 
 
 class EdgePainter:
     def __init__(self, projection: Projection, colours: Colours) -> None:
         self._projection, self._colours, self._geometry = projection, colours, projection.geometry
-        self.width = max(projection.weight * 0.8, 1.0)
+        # Qt draws a line of one pixel several times faster than any that is wider.
+        self.width = projection.weight * 0.8 if projection.weight > 1.5 else 1.0
         self.widest = max(projection.weight * 2.5, 3.6)
-        self._opacity = max(projection.crowding, 0.22)
+        self._opacity = max(projection.crowding, 0.16) if projection.tangled else 1.0
 
     def _wide(self, lines: Floats, width: float) -> float:
         return width if np.abs(lines[:, :2] - lines[:, 2:]).sum() < _MOST_WIDE_INK else 1.0
@@ -30,23 +32,27 @@ class EdgePainter:
         ink.lines(painter, lines, colour, self._wide(lines, width), flat=flat)
 
     def _distinct(self, chosen: np.ndarray) -> np.ndarray:
-        """Without the edges that would only repeat a line, when lanes are too fine to part."""
-        return chosen if self._projection.gap or not chosen.all() else ~self._geometry.paths.repeats
+        """One edge for each line, when lanes are too fine to part."""
+        return chosen if self._projection.gap else self._projection.mask(self._geometry.paths.leader[chosen])
 
-    def network(self, painter: QPainter, chosen: np.ndarray) -> None:
+    def network(self, painter: QPainter, chosen: np.ndarray, covered: np.ndarray | None = None) -> None:
         """The edges that are open. Those of high capacity stand out, as main roads do on a map."""
         geometry, colours = self._geometry, self._colours
+        main = self._distinct(
+            chosen & (geometry.capacity > geometry.ordinary_capacity) & ~geometry.artificial
+        )
         chosen = self._distinct(chosen)
-        if self._projection.crowding < 1 and self._projection.detail > 40:
+        if covered is not None:
+            chosen = chosen & ~self._distinct(covered)
+        if self._projection.tangled:
             self.stroke(painter, chosen, ink.faded(colours.edge, self._opacity), 1)
             return
-        main = chosen & (geometry.capacity > geometry.ordinary_capacity) & ~geometry.artificial
         self.stroke(painter, chosen & ~main, colours.edge, self.width)
-        self.stroke(painter, main, ink.mixed(colours.edge, colours.muted, 0.3), self.width * 1.5)
+        self.stroke(painter, chosen & main, ink.mixed(colours.edge, colours.muted, 0.3), self.width * 1.5)
 
     def closed(self, painter: QPainter, chosen: np.ndarray) -> None:
         colours, projection = self._colours, self._projection
-        lines = projection.lines(chosen)
+        lines = projection.lines(self._distinct(chosen))
         if self._geometry.scenario.kind == "contacts":
             ink.lines(painter, lines, ink.faded(colours.edge, 0.45 * self._opacity), 1)
         else:
@@ -73,11 +79,13 @@ class EdgePainter:
             share = (step - 1) / (_LOAD_STEPS - 1)
             width = self.width + (self.widest - self.width) * share
             shade = ink.mixed(colour, self._colours.paper, pale + (1 - pale) * thinning * (1 - share) ** 2)
-            self.stroke(painter, steps == step, shade, width)
+            if self._projection.tangled:
+                width, shade = 1, ink.faded(shade, 0.12 + 0.6 * share)
+            self.stroke(painter, self._distinct(steps == step), shade, width)
 
     def arrows(self, painter: QPainter, chosen: np.ndarray, colour: str, *, loaded: bool = False) -> None:
         projection = self._projection
-        if projection.crowding < 1 and not loaded:
+        if projection.tangled:
             return
         # A pair of lanes says "both ways" by itself, and needs arrows only where there is room to spare.
         least = np.where(self._geometry.paths.two_way & (not loaded), 90, 34)
@@ -85,13 +93,13 @@ class EdgePainter:
         if not projection.gap and not loaded:
             edges = edges[~self._geometry.paths.two_way[edges]]
         edges = edges[np.argsort(-projection.lengths[edges])[:_MOST_ARROWS]]
-        size = 2.2 + (self.widest * 0.85 if loaded else self.width * 1.35)
+        size = 2.2 + ((self.widest * 0.85 if projection.gap else 2) if loaded else self.width * 1.35)
         ink.arrowheads(painter, projection.along(edges, 0.64), projection.heading(edges, 0.64), size, colour)
 
     def barriers(self, painter: QPainter, chosen: np.ndarray) -> None:
         """One sign stands for all the closed edges near it."""
         projection = self._projection
-        at = projection.along(np.flatnonzero(chosen & projection.edges_in_view), 0.5)
+        at = projection.along(np.flatnonzero(self._distinct(chosen) & projection.edges_in_view), 0.5)
         spacing = 14 if len(at) < 40 else 48
         cells = (at - projection.view.to_screen((0, 0))) // spacing
         at = at[np.unique(cells[:, 0] + 1j * cells[:, 1], return_index=True)[1]]
@@ -102,6 +110,8 @@ class EdgePainter:
         """A bar across the edge, so that the mark does not rest on colour alone."""
         projection = self._projection
         edges = edges[projection.edges_in_view[edges]]
+        if projection.tangled and len(edges) > _MOST_BARS_IN_A_TANGLE:
+            return
         at = projection.along(edges, 0.42)
         across = (
             projection.heading(edges, 0.42)[:, ::-1] * (1, -1) * (self.widest / 2 + 1.5 + projection.weight)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from tflow_app.canvas.paths import Paths
-from tflow_app.canvas.rows import Change, Ragged
+from tflow_app.canvas.rows import Change, Ragged, renumbering
 from tflow_core.model.areas import Area
 from tflow_core.model.columns import Floats, Ints
 from tflow_core.model.layout import SPACING, arrangement, completed
 from tflow_core.model.scenario import Edge, Node, Scenario
 
 _MOST_TO_ARRANGE_AT_ONCE = 80
-_FAR = 12  # typical edges
+_FAR = 10  # typical edges
 _FEWEST_EDGES_FOR_HUBS = 100
 
 
@@ -56,7 +56,7 @@ class Geometry:
         self.scenario, index = scenario, scenario.node_index
         old = previous.scenario if previous else Scenario()
         nodes, edges = Change(old.nodes, scenario.nodes), Change(old.edges, scenario.edges)
-        renumbered = np.array([index.get(node.id, -1) for node in old.nodes], dtype=np.int64)
+        renumbered = renumbering(old.nodes, scenario.nodes)
         old_edges = previous._edge_table.copy() if previous else np.empty((0, 6))
         old_edges[:, :2] = renumbered[old_edges[:, :2].astype(np.int64)]
 
@@ -99,7 +99,7 @@ class Geometry:
     def _trace_edges(self, previous: "Geometry | None") -> None:
         starts, ends = self.xy.take(self.tail, axis=0), self.xy.take(self.head, axis=0)
         spans = np.hypot(*(ends - starts).T)
-        self.typical = float(np.median(spans[spans > 0])) if spans.any() else 0.0
+        self.typical = float(np.quantile(spans[spans > 0], 0.68)) if spans.any() else 0.0
         self.hubs = self._hubs(spans)
         into, out_of = self.hubs[self.head], self.hubs[self.tail]
         self.artificial = into | out_of

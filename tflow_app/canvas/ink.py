@@ -11,26 +11,27 @@ from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
 
 from tflow_core.model.columns import Floats
 
-Colour = str | QColor
-
 _MOST_WITH_ROUND_ENDS = 1200
-_MOST_DRAWN_ONE_BY_ONE = 120
+_MOST_DRAWN_ONE_BY_ONE = 60
 
 
-def mixed(colour: Colour, other: Colour, share: float) -> str:
+@lru_cache(maxsize=512)
+def mixed(colour: str, other: str, share: float) -> str:
     """`colour` with this share of `other`. Unlike transparency, it leaves no blots where lines meet."""
     a, b = QColor(colour), QColor(other)
     pairs = ((a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue()))
     return "#" + "".join(f"{round(x + (y - x) * share):02x}" for x, y in pairs)
 
 
-def faded(colour: Colour, opacity: float) -> str:
+@lru_cache(maxsize=512)
+def faded(colour: str, opacity: float) -> str:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result.name(QColor.NameFormat.HexArgb)
 
 
-def pen(colour: Colour | None, width: float = 1, *, dashed: bool = False) -> QPen:
+@lru_cache(maxsize=512)
+def pen(colour: str | None, width: float = 1, *, dashed: bool = False) -> QPen:
     if colour is None:
         return QPen(Qt.PenStyle.NoPen)
     result = QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
@@ -39,7 +40,7 @@ def pen(colour: Colour | None, width: float = 1, *, dashed: bool = False) -> QPe
     return result
 
 
-def dress(painter: QPainter, fill: Colour | None, outline: Colour | None = None, width: float = 1) -> None:
+def dress(painter: QPainter, fill: str | None, outline: str | None = None, width: float = 1) -> None:
     painter.setPen(pen(outline, width))
     painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else QColor(fill))
 
@@ -50,7 +51,7 @@ def _pointer(array: Floats, kind: type) -> Any:
 
 
 def lines(
-    painter: QPainter, ends: Floats, colour: Colour, width: float, *, dashed: bool = False, flat: bool = False
+    painter: QPainter, ends: Floats, colour: str, width: float, *, dashed: bool = False, flat: bool = False
 ) -> None:
     """One line for each row of x1, y1, x2, y2."""
     if not len(ends):
@@ -58,12 +59,13 @@ def lines(
     ends = np.ascontiguousarray(ends, dtype=np.float64)
     stroke = pen(colour, width, dashed=dashed and len(ends) <= _MOST_WITH_ROUND_ENDS)
     if flat or len(ends) > _MOST_WITH_ROUND_ENDS or width <= 1:
+        stroke = QPen(stroke)
         stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
     painter.setPen(stroke)
     painter.drawLines(_pointer(ends, QLineF), len(ends))
 
 
-def arrowheads(painter: QPainter, at: Floats, heading: Floats, size: float, colour: Colour) -> None:
+def arrowheads(painter: QPainter, at: Floats, heading: Floats, size: float, colour: str) -> None:
     ahead = heading * size
     aside = ahead[:, ::-1] * (0.72, -0.72)
     corners = np.stack(
@@ -81,6 +83,8 @@ def discs(
     fill: str | None,
     outline: str | None = None,
     width: float = 1,
+    *,
+    boxy: bool = False,
 ) -> None:
     """Crowds are stamped from a few sprites, unless the picture is a vector one."""
     radii = np.broadcast_to(radius, len(centres))
@@ -88,12 +92,12 @@ def discs(
     if len(centres) <= _MOST_DRAWN_ONE_BY_ONE or engine.type() != QPaintEngine.Type.Raster:
         dress(painter, fill, outline, width)
         for (x, y), r in zip(centres.tolist(), radii.tolist(), strict=True):
-            painter.drawEllipse(QPointF(x, y), r, r)
+            _shape(painter, x, y, r, boxy)
         return
     density = round(max(painter.deviceTransform().m11(), painter.device().devicePixelRatioF()) * 4) / 4
     sizes = np.rint(radii * 3).astype(np.int64)
     for size in np.flatnonzero(np.bincount(sizes)[1:]).tolist():
-        sprite = _sprite((size + 1) / 3, fill, outline, round(width, 1), density)
+        sprite = _sprite((size + 1) / 3, fill, outline, round(width, 1), density, boxy)
         chosen = centres[sizes == size + 1]
         stamps = np.empty((len(chosen), 10))
         stamps[:, :2] = chosen
@@ -102,15 +106,24 @@ def discs(
 
 
 @lru_cache(maxsize=512)
-def _sprite(radius: float, fill: str | None, outline: str | None, width: float, density: float) -> QPixmap:
+def _sprite(
+    radius: float, fill: str | None, outline: str | None, width: float, density: float, boxy: bool
+) -> QPixmap:
     side = math.ceil((2 * radius + (width if outline else 0) + 0.5) * density)
     sprite = QPixmap(side, side)
     sprite.fill(Qt.GlobalColor.transparent)
     with QPainter(sprite) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         dress(painter, fill, outline, width * density)
-        painter.drawEllipse(QPointF(side / 2, side / 2), radius * density, radius * density)
+        _shape(painter, side / 2, side / 2, radius * density, boxy)
     return sprite
+
+
+def _shape(painter: QPainter, x: float, y: float, radius: float, boxy: bool) -> None:
+    if boxy:
+        painter.drawRoundedRect(square(x, y, radius), radius / 4, radius / 4)
+    else:
+        painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
 def barriers(painter: QPainter, centres: Floats, radius: float, colour: str, paper: str) -> None:

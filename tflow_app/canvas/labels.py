@@ -65,6 +65,7 @@ class Labels:
         marked = np.flatnonzero(projection.nodes_in_view & (radii >= 4))
         for node in marked[:400].tolist():
             self._taken[self._cells(ink.square(*projection.nodes[node].tolist(), radii[node] - 1))] = True
+        self._middle = view.to_screen(self._geometry.bounds).sum(axis=0) / 2
         self._trace_roads()
         self.nodes = [label for node in self._worthy_nodes().tolist() if (label := self._place_node(node))]
         self.edges = list(self._place_edges(figures))
@@ -97,7 +98,7 @@ class Labels:
             if self._outcome and terminals is geometry.sinks:
                 amounts = np.nan_to_num(self._outcome.arrived, nan=np.inf)
                 seen = seen[(amounts[seen] > 0) | geometry.named_nodes[seen]]
-            if len(seen) > 16:
+            if len(seen) > 20:
                 seen = seen[np.argsort(-amounts[seen])[: int(projection.detail / 9) * (len(seen) <= 120)]]
             worth[seen] = rank + 1 + np.argsort(np.argsort(amounts[seen])) / (len(seen) + 1)
         if self._outcome and len(self._outcome.stranded) <= 20:
@@ -134,9 +135,14 @@ class Labels:
         ]
         if not free:
             return None
-        side, box = min(free, key=lambda place: int(self._roads[self._cells(place[1])].sum()))
+        side, box = min(free, key=lambda place: self._harm(place[1]))
         self._taken[self._cells(box)] = True
         return _NodeLabel(node, box, side, name, bool(amount))
+
+    def _harm(self, box: QRectF) -> float:
+        if self._projection.tangled:  # the only clear space is outside
+            return -math.dist((box.center().x(), box.center().y()), self._middle)
+        return int(self._roads[self._cells(box)].sum())
 
     def _amount(self, node: int, stock: Stock | None) -> str:
         geometry, outcome, unit = self._geometry, self._outcome, self._geometry.scenario.unit

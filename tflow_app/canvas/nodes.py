@@ -38,6 +38,8 @@ class NodePainter:
         supply = geometry.supply[geometry.sources]
         limited = supply[np.isfinite(supply)]
         self._much = (float(np.quantile(limited, 0.99, method="higher")) if len(limited) else 0) or 1.0
+        if outcome and not len(limited):
+            self._much = float(outcome.motion.stocks.peak.max(initial=0)) or 1.0
         self._largest = self._size_among(len(supply), 14)
         self._crowd = len(supply) > 30 and self._largest < 5.5
         self.radii: Floats = np.full(len(geometry.xy), projection.node_radius)
@@ -112,9 +114,15 @@ class NodePainter:
         geometry, projection, outcome = self._geometry, self._projection, self._outcome
         gates = geometry.gates[projection.edges_in_view[geometry.gates]]
         size = min(2.4 + projection.weight * 1.5, self._sink_radius)
-        for x, y in projection.along(gates, 1.0).tolist():
-            ink.dress(painter, self._colours.sink, self._colours.paper, 0.8)
-            painter.drawRoundedRect(ink.square(x, y, size), 1, 1)
+        ink.discs(
+            painter,
+            projection.along(gates, 1.0),
+            size,
+            self._colours.sink,
+            self._colours.paper,
+            0.8,
+            boxy=True,
+        )
         for node in self._sinks.tolist():
             filled = 0.0
             if outcome:

@@ -20,7 +20,8 @@ _QUICKEST_CROSSING = 1.2  # real seconds, for the whole map
 _STREAM_SPEED = 110  # pixels a real second
 _AFTERGLOW = 0.25  # real seconds for which a passing burst stays in sight
 _STREAM_SPACING = 20  # pixels
-_MOST_DOTS = 5000
+_MOST_DOTS = 4000
+_MOST_STREAM_DOTS = 1200
 
 
 class Moment(NamedTuple):
@@ -118,7 +119,7 @@ class Particles:
     ) -> tuple[Ints, Floats, Floats]:
         motion, edge = self._motion, self._outcome.piece_edge[rows]
         lengths = np.maximum(projection.lengths[edge], 1)
-        spacing = max(_STREAM_SPACING, lengths.sum() / _MOST_DOTS)
+        spacing = max(_STREAM_SPACING, lengths.sum() / _MOST_STREAM_DOTS)
         counts = np.clip(lengths / spacing, 1, 200).astype(np.int64)
         crossing = np.maximum(motion.transit[rows], lengths / _STREAM_SPEED * moment.speed)
         passed = moment.time / crossing * counts + _scatter(edge)

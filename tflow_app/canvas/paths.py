@@ -34,7 +34,7 @@ class Paths:
         """Rises along all the paths, so that one interpolation finds any share of any edge."""
         self.segments: Ints = runs(self.first, counts - 1)  # the point at which each begins
 
-        lane, self.two_way, self.repeats = _lanes(tail, head, bends.counts == 0)
+        lane, self.two_way, self.leader = _lanes(tail, head, bends.counts == 0)
         self.sideways: Floats = _normals(steps, lengths) * lane[self.edge, None]
         """How far each point is pushed aside on the screen, in lanes."""
 
@@ -51,8 +51,8 @@ def _normals(steps: Floats, lengths: Floats) -> Floats:
     return both * (sides / np.maximum(both[:, 0] ** 2 + both[:, 1] ** 2, 1))[:, None]
 
 
-def _lanes(tail: Ints, head: Ints, straight: np.ndarray) -> tuple[Floats, np.ndarray, np.ndarray]:
-    """Each edge's lane, whether it has an opposite, and whether it repeats another edge's straight line."""
+def _lanes(tail: Ints, head: Ints, straight: np.ndarray) -> tuple[Floats, np.ndarray, Ints]:
+    """Each edge's lane, whether it has an opposite, and the first edge that runs along the same line."""
     pair = np.minimum(tail, head) * 2**31 + np.maximum(tail, head)
     key = 2 * pair + (tail > head)
     order = np.argsort(key, kind="stable")
@@ -65,4 +65,4 @@ def _lanes(tail: Ints, head: Ints, straight: np.ndarray) -> tuple[Floats, np.nda
     follows = (np.diff(key >> 1, prepend=-1) == 0) & straight[order] & np.roll(straight[order], 1)
     back = np.empty_like(order)
     back[order] = place
-    return lane[back], opposed[back], follows[back]
+    return lane[back], opposed[back], order[np.maximum.accumulate(place * ~follows)][back]

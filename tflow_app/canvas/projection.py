@@ -23,6 +23,7 @@ class Projection:
         drawn = float(paths.length @ np.where(paths.two_way, 0.5, 1))
         space = geometry.extent**2 / 2 / max(drawn, geometry.extent) * view.zoom
         self.crowding = min(space / 20, 1.0)
+        self.tangled = self.crowding < 0.6 and self.detail > 60  # long lines that cross all the time
         self.weight = min(self.detail / 24, space / 20, 3.0)
         few = len(geometry.xy) <= _FEW_NODES
         self.node_radius = 0.0

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress, count
+from operator import is_not
 from typing import Any
 
 import numpy as np
@@ -33,17 +34,29 @@ class Ragged:
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
 
+def _replaced(old: Sequence[Any], new: Sequence[Any]) -> list[int]:
+    """The places that both have, but that hold different objects."""
+    return [] if old is new else list(compress(count(), map(is_not, old, new)))
+
+
+def renumbering(old: Sequence[Any], new: Sequence[Any]) -> Ints:
+    """Where the item of the same id is in `new`, for each of `old`; -1 where it is gone."""
+    if len(old) <= len(new) and all(old[k].id == new[k].id for k in _replaced(old, new)):
+        return np.arange(len(old))
+    index = {item.id: k for k, item in enumerate(new)}
+    return np.array([index.get(item.id, -1) for item in old], dtype=np.int64)
+
+
 class Change:
     """Which items of `new` are the very objects that were in `old`."""
 
     def __init__(self, old: Sequence[Any], new: Sequence[Any]) -> None:
-        before, after = (np.fromiter(map(id, items), np.int64, len(items)) for items in (old, new))
         rows = np.arange(len(new))
-        if not len(old):
-            kept = np.zeros(len(new), dtype=bool)
-        elif len(old) == len(new):
-            kept = before == after
+        if len(old) <= len(new):
+            kept = rows < len(old)
+            kept[_replaced(old, new)] = False
         else:
+            before, after = (np.fromiter(map(id, items), np.int64, len(items)) for items in (old, new))
             order = np.argsort(before)
             rows = order[np.minimum(np.searchsorted(before[order], after), len(old) - 1)]
             kept = before[rows] == after
@@ -57,6 +70,8 @@ class Change:
         return np.concatenate((old, fresh)).take(self._rows, axis=0)
 
     def ragged(self, old: Ragged, read: Callable[[Any], Sequence[tuple[Any, Any]]]) -> Ragged:
+        if not self._fresh and len(self._rows) == len(old.counts):
+            return old
         fresh = Ragged.of([read(item) for item in self._fresh])
         counts = np.concatenate((old.counts, fresh.counts))
         taken = runs((np.cumsum(counts) - counts)[self._rows], counts[self._rows])

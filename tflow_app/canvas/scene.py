@@ -25,6 +25,7 @@ from tflow_core.model.words import words_for
 
 _STALE = 0.55  # how far a result that no longer fits fades into the paper
 _MOST_LIT = 400
+_MOST_IN_A_TANGLE = 150  # more lines than this are a haze, and a slow one
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,9 @@ class Scene:
         self.edges.bridges(painter)
         shut = geometry.never_open | (geometry.closes & content.animated)
         self.edges.closed(painter, shut)
-        self.edges.network(painter, ~shut)
-        loaded = self._paint_amounts(painter, ~shut)
+        loaded = self._loaded & ~shut
+        self.edges.network(painter, ~shut, covered=loaded)
+        self._paint_amounts(painter, loaded)
         self.edges.arrows(painter, ~shut & ~loaded, ink.mixed(colours.edge, colours.muted, 0.35))
         if not content.animated:
             self._paint_closures(painter, geometry.closes | geometry.never_open)
@@ -96,21 +98,29 @@ class Scene:
         if not content.animated:
             self._paint_nodes(painter, None)
 
-    def _paint_amounts(self, painter: QPainter, open_edges: np.ndarray) -> np.ndarray:
+    @cached_property
+    def _loaded(self) -> np.ndarray:
+        content = self.content
+        if content.differences:
+            return self._differences != 0
+        # While data moves, a tinted link would pass for one that is sending.
+        if not content.outcome or (content.animated and content.geometry.scenario.kind == "contacts"):
+            return np.zeros(len(content.geometry.tail), dtype=bool)
+        return content.outcome.carried > 0
+
+    def _paint_amounts(self, painter: QPainter, loaded: np.ndarray) -> None:
         content, colours = self.content, self.content.colours
         if content.differences:
             most = float(abs(self._differences).max(initial=0))
             self.edges.amounts(painter, -self._differences, most, colours.bottleneck)
             self.edges.amounts(painter, self._differences, most, colours.flow)
-            return self._differences != 0
+            return
         if not content.outcome:
-            return np.zeros_like(open_edges)
-        carried, flow = content.outcome.carried * open_edges, self._result_colour(colours.flow)
-        if content.animated and content.geometry.scenario.kind == "contacts":
-            return np.zeros_like(open_edges)  # a tinted link would pass for one that is sending
+            return
+        carried, flow = content.outcome.carried * loaded, self._result_colour(colours.flow)
         if content.animated:
             self.edges.amounts(painter, carried, self._most_carried, flow, pale=0.62)
-            return carried > 0
+            return
         tight = self.projection.mask(content.outcome.bottlenecks())
         for chosen, colour in ((~tight, flow), (tight, self._result_colour(colours.bottleneck))):
             self.edges.amounts(painter, carried * chosen, self._most_carried, colour)
@@ -118,7 +128,6 @@ class Scene:
         self.edges.bottlenecks(
             painter, content.outcome.bottlenecks(), self._result_colour(colours.bottleneck)
         )
-        return carried > 0
 
     @cached_property
     def _most_carried(self) -> float:
@@ -147,7 +156,9 @@ class Scene:
         content, geometry, colours = self.content, self.content.geometry, self.content.colours
         if geometry.closes.any():
             is_open = geometry.open_at(moment.time)
-            self.edges.network(painter, geometry.closes & is_open)
+            opened = geometry.closes & is_open
+            if not self.projection.tangled or opened.sum() <= _MOST_IN_A_TANGLE:
+                self.edges.network(painter, opened)
             self._paint_closures(painter, ~is_open)
         stock = content.outcome.stock(moment.time) if content.outcome else None
         if self.nodes.sources_are_a_crowd:
@@ -163,9 +174,9 @@ class Scene:
     def _paint_particles(self, painter: QPainter, moment: Moment, particles: Particles) -> None:
         projection, colours = self.projection, self.content.colours
         dots = particles.at(moment, projection)
-        if len(dots.busy) <= _MOST_LIT:
+        if len(dots.busy) <= (_MOST_IN_A_TANGLE if projection.tangled else _MOST_LIT):
             lit = ink.mixed(colours.flow, colours.paper, 0.4)
-            self.edges.stroke(painter, projection.mask(dots.busy), lit, self.edges.width * 1.2)
+            self.edges.stroke(painter, projection.mask(dots.busy), lit, self.edges.width)
         at = projection.along(dots.edge, dots.share)
         at = at[self.view.shows(at)]
         radius = 1.5 + max(projection.weight, 1.5 if len(at) < 500 else 0) * 0.65

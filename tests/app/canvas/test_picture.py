@@ -18,7 +18,7 @@ from tflow_app.canvas.picture import MapPicture, whole_view
 from tflow_app.canvas.projection import Projection
 from tflow_app.canvas.viewport import Viewport
 from tflow_app.theme import DARK, LIGHT
-from tflow_core import Edge, Node, Scenario, Sink, Window
+from tflow_core import Edge, Node, Scenario, Sink, Supply, Window
 from tflow_core.model.editing import put, remove
 from tflow_core.questions.answer import Bottleneck
 
@@ -75,6 +75,12 @@ def test_dots_are_the_amount_under_way_and_move_at_the_edges_speed():
     later, _ = dots(result, Moment(7, 1))
     assert later.share.max() - early.share.max() == pytest.approx(0.2)
     assert len(dots(result, Moment(30, 1))[0].edge) * parcel == 40
+
+
+def test_a_source_that_is_not_ready_yet_is_still_full():
+    scenario = put(corridor(), [Node("a", 0, 0, (Supply(100, at=20),))])
+    outcome = Outcome(Geometry(scenario), result_of(scenario, [(0, 20, 70, 2), (1, 30, 80, 2)]).motion)
+    assert [outcome.stock(time).waiting[0] for time in (5, 20, 45)] == [100, 100, 50]
 
 
 def test_dots_thin_out_along_a_lossy_edge():
@@ -139,8 +145,9 @@ def test_labels_thin_out_instead_of_overlapping(hands):
             [replace(node, name=f"The crossing with the number {node.id}") for node in scenario.nodes],
         )
     )
+    hands.map.zoom(0.4)
     boxes = [label.box for label in hands.map.scene.labels.nodes]
-    assert 8 < len(boxes) < 25
+    assert 4 < len(boxes) < 25
     assert not any(a.intersects(b) for a, b in combinations(boxes, 2))
 
 

@@ -127,7 +127,7 @@ def split_rows(text: str, separator: str, control: Control | None = None) -> Ite
             limits.require_count("columns", len(cells), limits.MAX_COLUMNS)
             if reader.line_num > line:
                 _require_closed_quotes(cells, separator, line)
-            if any(cells := [cell.strip() for cell in cells]):
+            if any(cells := list(map(str.strip, cells))):
                 yield Row(line, cells)
             line = reader.line_num + 1
             if control and not line % 2048:

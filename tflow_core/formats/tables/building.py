@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import filterfalse
 from typing import Any
 
 from tflow_core.errors import InputError, at_place
@@ -191,7 +192,7 @@ def _context(layouts: list[Layout], reading: Reading, base: Scenario, is_merging
         if ROLES[role].measure == "moment"
         for row in layout.sheet.table.rows
     }
-    found = list(filter(None, map(dates.match_date, cells)))
+    found = list(filter(None, map(dates.match_date, filterfalse(str.isdigit, cells))))
     order, epoch = options["dates"] or dates.order_shown(found), base.epoch or options["epoch"]
     if found and not epoch and not is_merging:
         read = []

@@ -50,7 +50,7 @@ class EdgeRows:
 
     def add(self) -> None:
         for record in records(self._layout, "edges", self._context):
-            if BAD not in record.values.values():
+            if id(BAD) not in map(id, record.values.values()):  # by identity: comparing fractions is slow
                 try:
                     self._gather(record)
                 except InputError as error:

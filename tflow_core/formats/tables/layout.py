@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from tflow_core.errors import InputError
@@ -38,12 +38,12 @@ class Layout:
     columns: dict[str, Column]  # by role
     guessed: frozenset[str]  # the roles that no option gave
 
-    @property
+    @cached_property
     def holds(self) -> list[Holds]:
         """What can be read from it. The CSV that tflow writes holds all three."""
         return _complete(set(self.columns))
 
-    @property
+    @cached_property
     def lists_sinks(self) -> bool:
         """Whether its heading or name says that every row is an exit or shelter."""
         ids = self.columns.get("node")

@@ -69,10 +69,12 @@ def rows_of(layout: Layout, holds: Holds) -> list[Row]:
         return layout.sheet.table.rows if holds in layout.holds else []
     setting, node = (layout.columns.get(role) for role in ("setting", "node"))
 
+    has_edges = "edges" in layout.holds
+
     def held(cells: list[str]) -> Holds:
         if setting and cells[setting.position]:
             return "settings"
-        return "nodes" if "edges" not in layout.holds or (node and cells[node.position]) else "edges"
+        return "nodes" if not has_edges or (node and cells[node.position]) else "edges"
 
     return [row for row in layout.sheet.table.rows if held(row.cells) == holds]
 
@@ -109,9 +111,14 @@ def records(layout: Layout, holds: Holds, context: Context) -> Iterator[Record]:
     for count, (line, cells) in enumerate(rows):
         if not count % 1024:
             control.step(f"Reading {holds}", count / len(rows))
-        place, values = layout.place(line), {}
+        place = layout.place(line)
+        values: dict[str, Any] = {}
         for role, index, value_of, parser in readers:
-            if cell := cells[index]:
+            if not (cell := cells[index]):
+                continue
+            if parser.keeps_whole_numbers and cell.isdecimal() and len(cell) < 30:
+                values[role] = int(cell)
+            else:
                 try:
                     values[role] = value_of(cell)
                 except Ambiguous as error:
@@ -128,6 +135,7 @@ class CellParser:
         self.role, self.column, self._context, self._decimals = role, column, context, decimals
         self._measure, self._notes = ROLES[role].measure, context.reading.notes
         self._scales: dict[str, tuple[Number, bool]] = {}
+        self.keeps_whole_numbers = False  # known once the first bare number has been read
         self._unit = column.unit
         if (
             self._measure in ("text", "flag")
@@ -212,6 +220,7 @@ class CellParser:
             raise InputError("the number is negative")
         if unit not in self._scales:
             self._scales[unit] = self._scale(unit)
+            self.keeps_whole_numbers = self._scales.get("") == (1, False)
         factor, per_lane = self._scales[unit]
         value = number if factor == 1 else exact(number * factor)
         if self._measure == "amount" and factor != 1 and self._context.unit == "vehicles":

@@ -35,10 +35,10 @@ class District(NamedTuple):
 
 DISTRICTS = {
     "harbour": District(
-        "Harbour", (1300, 930), 7, 100, "Quay Herring Chandler", "Net Rope Salt Anchor", (2490, 1390)
+        "Harbour", (1300, 930), 7, 115, "Quay Herring Chandler", "Net Rope Salt Anchor", (2490, 1390)
     ),
     "old": District(
-        "Old Town", (1450, 2010), -5, 85, "Market Church Guild Abbey", "Well Bell Baker Tanner", (1950, 2990)
+        "Old Town", (1450, 2010), -5, 100, "Market Church Guild Abbey", "Well Bell Baker Tanner", (1950, 2990)
     ),
     "cliff": District(
         "Westcliff", (230, 1420), -11, 70, "Gull Beacon Heather", "Gorse Thrift Fern", (540, 2130)

@@ -41,6 +41,7 @@ class Defaults:
         self.unit = "people" if self.walking else "vehicles"
         self._given = {name: _by_class(reading.options, name) for name in _WORDS}
         self._used: dict[str, dict[str, Number]] = {name: {} for name in _WORDS}
+        self.streets: dict[tuple[object, ...], Any] = {}  # what the tag rules have made of these figures
         self._rates: dict[tuple[str, Number], Number] = {}
         self._walks: dict[tuple[str, Number | None], tuple[Number, float, Number]] = {}
 

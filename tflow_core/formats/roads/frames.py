@@ -27,6 +27,8 @@ CRS_OPTION = Option(
 )
 
 _TOLERATED_DISTORTION = 0.005
+_SHORT_DEGREES = 0.02
+_METRES_A_DEGREE, _ECCENTRICITY_SQUARED = math.radians(6378137), 0.00669437999014  # WGS 84
 _WKT_POINT = re.compile(r"[(,]\s*([^\s(),]+)\s+([^\s(),]+)")
 
 
@@ -128,9 +130,18 @@ class Frame:
         """Metres along a line; coordinate units if the frame is not measurable."""
         if not self.geographic:
             return sum(math.dist(*pair) for pair in pairwise(points)) * (self.unit or 1)
-        if len(points) == 2:
-            return float(self._earth.inv(*points[0], *points[1])[2])
-        return float(self._earth.line_length([p[0] for p in points], [p[1] for p in points]))
+        metres = 0.0
+        for (lon, lat), (next_lon, next_lat) in pairwise(points):
+            east, north = next_lon - lon, next_lat - lat
+            if abs(east) + abs(north) > _SHORT_DEGREES:
+                metres += self._earth.inv(lon, lat, next_lon, next_lat)[2]
+                continue
+            # Over a short step the ellipsoid is flat to a part in ten million, and this is far quicker.
+            cosine = math.cos(math.radians(lat + north / 2))
+            squeeze = 1 - _ECCENTRICITY_SQUARED * (1 - cosine * cosine)
+            across = math.hypot(east * cosine, north * (1 - _ECCENTRICITY_SQUARED) / squeeze)
+            metres += _METRES_A_DEGREE * across / math.sqrt(squeeze)
+        return metres
 
     def project(self, points: Sequence[Point]) -> list[Point]:
         """To the target system, to the millimetre."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 from tflow_core.errors import InputError
@@ -110,7 +110,7 @@ def read(source: Source, reading: Reading) -> Scenario:
 
 def _within_frame(drawn: _Drawn, network: Network) -> Iterator[tuple[Feature, list[list[Point]]]]:
     for feature, parts in drawn:
-        if all(all(map(network.frame.holds, part)) for part in parts):
+        if not network.frame.geographic or all(map(fits_lon_lat, chain.from_iterable(parts))):
             yield feature, parts
         else:
             network.notes.skip("a position is not on the globe", feature.place)

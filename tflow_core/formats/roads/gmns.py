@@ -169,9 +169,8 @@ class _Reader:
             self.notes.count("time-of-day changes")
             try:
                 changed = {key: row[key] for key in _CHANGING if key in row}
-                changes.setdefault(row.get("link_id", ""), []).append(
-                    (line, period_of(row, time_sets), changed)
-                )
+                period = period_of(row, time_sets)
+                changes.setdefault(row.get("link_id", ""), []).append((line, period, changed))
             except BadValue as error:
                 self.notes.skip(f"link_tod.csv: {error}", line)
         if changes:

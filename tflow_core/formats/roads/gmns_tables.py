@@ -1,5 +1,6 @@
 """The CSV files of a GMNS folder, with their headings and numbers made regular."""
 
+import re
 from collections.abc import Iterator
 
 from tflow_core.errors import at_place
@@ -12,6 +13,7 @@ Row = dict[str, str]
 
 _IDS = ("link_id", "node_id", "from_node_id", "to_node_id", "geometry_id", "timeday_id")
 _NUMBERS = ("length", "free_speed", "capacity", "lanes", "x_coord", "y_coord")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")  # 1.234 might hold a thousands mark
 _LONG = (*_IDS, "facility_type", "allowed_uses", "long_length")
 # A round trip through a shapefile cuts headings to ten characters.
 _FULL = {name[:10].rstrip("_"): name for name in _LONG if len(name) > 10}
@@ -48,7 +50,7 @@ def rows_of(source: Source | None, reading: Reading, *marks: str) -> Iterator[tu
                 if key in row:
                     row[key] = identifier(row[key])
             for key in numbers:
-                if key in row and not row[key].isdigit():
+                if key in row and not _PLAIN.fullmatch(row[key]):
                     with at_place(f"line {line}, {key}"):
                         row[key] = table.decimals.plain(row[key])
             yield line, row

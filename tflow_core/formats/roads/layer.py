@@ -4,12 +4,13 @@ import ast
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from tflow_core.errors import InputError
 from tflow_core.formats.roads import tags as rules
 from tflow_core.formats.roads.defaults import DEFAULT_OPTIONS, ROAD_CLASSES, Defaults
-from tflow_core.formats.roads.frames import CRS_OPTION
+from tflow_core.formats.roads.frames import CRS_OPTION, fits_lon_lat
 from tflow_core.formats.roads.network import OSM_CREDIT, Network, Place, paced
 from tflow_core.formats.roads.roles import COLUMNS, Roles
 from tflow_core.formats.roads.scales import CAPACITY_PER, LENGTH_UNIT, SPEED_UNIT, TIME_UNIT
@@ -111,9 +112,14 @@ class Layer:
         self.defaults.report()
         return network.scenario(self.defaults.unit, OSM_CREDIT if roles.is_osm else "")
 
+    @cached_property
+    def _usual_oneway(self) -> str:
+        remark = f"Lines of no stated direction run {'both ways' if self.two_way else 'one way, as drawn'}"
+        return "no" if chosen(self.network.reading, "two_way", self.two_way, remark) else "yes"
+
     def _drawn(self, line: Line) -> float | None:
         frame = self.network.frame
-        if line.points and frame.measurable and all(map(frame.holds, line.points)):
+        if line.points and (all(map(fits_lon_lat, line.points)) if frame.geographic else frame.measurable):
             return frame.length(line.points)
         return self.network.straight_length(line.tail, line.head)
 
@@ -150,10 +156,7 @@ class Layer:
             network.leave_out(line.tail, line.head, f"a link is {why_not}", line.place)
             return
         if "oneway" not in tags and not self.roles.is_osm:
-            remark = (
-                f"Lines of no stated direction run {'both ways' if self.two_way else 'one way, as drawn'}"
-            )
-            tags["oneway"] = "no" if chosen(network.reading, "two_way", self.two_way, remark) else "yes"
+            tags["oneway"] = self._usual_oneway
         length, speed, time, rate = self.roles.figures(line.properties)
         length = self._drawn(line) if length is None else length * line.share
         if length is None and time is None:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from tflow_core.control import Control
 from tflow_core.errors import InputError
 from tflow_core.formats.reading import Reading
-from tflow_core.formats.roads.frames import Frame
+from tflow_core.formats.roads.frames import Frame, fits_lon_lat
 from tflow_core.formats.roads.values import BadValue, chosen, coordinate, is_missing, thousandths
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Edge, Extra, Node, Point, Scenario, Sink, Supply, Window
@@ -172,7 +172,7 @@ class Network:
 
     def _edges(self) -> tuple[Edge, ...]:
         for link in self.links:
-            if link.bends and not all(map(self.frame.holds, link.bends)):
+            if link.bends and self.frame.geographic and not all(map(fits_lon_lat, link.bends)):
                 self.notes.default("a shape is not on the globe; drawn straight", f"link {link.id}")
                 link.bends = ()
         bends = iter(self.frame.project([point for link in self.links for point in link.bends]))

@@ -1,6 +1,7 @@
 """The highways of an OpenStreetMap file, and the positions of their nodes."""
 
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from tflow_core.errors import InputError, TflowError
@@ -73,11 +74,12 @@ def _with_osmium(data: bytes, format: str, reading: Reading) -> Extract:
             continue
         refs = []
         for node in way.nodes:
-            refs.append(node.ref)
-            if node.ref not in positions and (location := node.location).valid():
-                positions[node.ref] = (location.lon, location.lat)
+            refs.append(ref := node.ref)
+            if ref not in positions and (location := node.location).valid():
+                positions[ref] = (location.lon, location.lat)
         limits.require_count("points", len(positions), _MOST_VERTICES)
-        extract.ways[way.id] = ({key: value for key, value in way.tags if key in _KEYS}, refs)
+        tags = islice(way.tags, len(way.tags))  # running off their end costs a C++ exception
+        extract.ways[way.id] = ({key: value for key, value in tags if key in _KEYS}, refs)
     # The table holds no negative ids, which editors give to new nodes.
     if any(ref < 0 for _, refs in extract.ways.values() for ref in refs):
         for node in objects(osmium.osm.NODE):

@@ -128,9 +128,9 @@ class Roles:
         self, properties: Mapping[str, Any]
     ) -> tuple[float | None, float | None, Number | None, Number | None]:
         """Metres, metres a second, seconds and the rate a second, where the link has them."""
-        length, speed, time = (
-            measure(self.value(properties, role), role) for role in ("length", "speed", "time")
-        )
+        length = measure(self.value(properties, "length"), "length")
+        speed = measure(self.value(properties, "speed"), "speed")
+        time = measure(self.value(properties, "time"), "time")
         capacity = quantity(self.value(properties, "capacity"), "capacity")
         return (
             length and length * self._metres,

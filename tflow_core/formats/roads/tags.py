@@ -18,10 +18,14 @@ PRIVATE = Option(
     "private", "Use private and closed roads", "flag", False, "Ways tagged access=no or private."
 )
 FOOT_CLASSES = frozenset({"footway", "path", "pedestrian", "steps", "corridor", "track"})
-KEYS = (
-    *("highway", "area", "name", "ref", "bridge", "tunnel", "junction", "oneway", "width"),
-    *("motorcar", "motor_vehicle", "vehicle", "access", "foot"),
+_DRIVING_KEYS = (
+    *("highway", "junction", "oneway"),
     *("lanes", "lanes:forward", "lanes:backward", "maxspeed", "maxspeed:forward", "maxspeed:backward"),
+)
+KEYS = (
+    *_DRIVING_KEYS,
+    *("area", "name", "ref", "bridge", "tunnel", "width"),
+    *("motorcar", "motor_vehicle", "vehicle", "access", "foot"),
 )
 """The only tags that are read, so nothing about mappers or residents is ever kept."""
 
@@ -127,7 +131,13 @@ def street(
         sides = [Side(usual_rate if rate is None else rate, speed or usual_speed, width=size)] * 2
     else:
         kind = highway if highway in ROAD_CLASSES else USUAL_CLASS
-        sides = _driven_sides(tags, kind, defaults, place, speed, rate)
+        # Most streets of a map are tagged alike.
+        alike = (*map(tags.get, _DRIVING_KEYS), speed, rate and (rate.numerator, rate.denominator))
+        if alike not in defaults.streets:
+            defaults.streets[alike] = _driven_sides(tags, kind, defaults, speed, rate)
+        sides, gaps = defaults.streets[alike]
+        for gap in gaps:
+            defaults.notes.default(gap, place)
     extra: dict[str, object] = {"ref": tags["ref"]} if "ref" in tags and "name" in tags else {}
     if _is_set(tags.get("tunnel")):
         extra["tunnel"] = True
@@ -136,15 +146,15 @@ def street(
 
 
 def _driven_sides(
-    tags: Tags, kind: str, defaults: Defaults, place: Place, speed: float | None, rate: Number | None
-) -> list[Side | None]:
-    way, notes = direction(tags), defaults.notes
+    tags: Tags, kind: str, defaults: Defaults, speed: float | None, rate: Number | None
+) -> tuple[list[Side | None], list[str]]:
+    """Both directions, and what had to be assumed."""
+    way, gaps = direction(tags), {}
     if tags.get("oneway", "no").lower() not in _DIRECTIONS:
-        notes.default("oneway has an unknown value; read as if it had none", place)
+        gaps["oneway has an unknown value; read as if it had none"] = True
     if way == "in turn":
-        notes.default("a road changes direction over time; read as two-way at half capacity", place)
+        gaps["a road changes direction over time; read as two-way at half capacity"] = True
     total, sides = _lanes(tags.get("lanes", "")), list[Side | None]()
-    gaps = {}
     for this, other in (("forward", "backward"), ("backward", "forward")):
         if way == other:
             sides.append(None)
@@ -154,15 +164,13 @@ def _driven_sides(
         if not lanes and total:
             lanes = max(total - opposite if opposite else total // 2 if way == "both" else total, 1)
         if not lanes and rate is None:
-            lanes, gaps["no lanes"] = defaults.lanes(kind), True
+            lanes, gaps["no lanes; used the road class's"] = defaults.lanes(kind), True
         pace = speed or speed_limit(tags.get(f"maxspeed:{this}", "")) or speed_limit(tags.get("maxspeed", ""))
         if not pace:
-            pace, gaps["no speed limit"] = defaults.speed(kind), True
+            pace, gaps["no speed limit; used the road class's"] = defaults.speed(kind), True
         flow = defaults.rate(kind, lanes or 1) if rate is None else rate
         sides.append(Side(ratio(flow, 2) if way == "in turn" else flow, pace, lanes))
-    for gap in gaps:
-        notes.default(f"{gap}; used the road class's", place)
-    return sides
+    return sides, list(gaps)
 
 
 def _is_set(value: str | None) -> bool:

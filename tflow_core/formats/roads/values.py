@@ -15,7 +15,7 @@ METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 METRES_A_SECOND = {"km/h": 1 / 3.6, "mph": 0.44704, "m/s": 1.0, "ft/min": 0.00508, "knots": 1.852 / 3.6}
 SECONDS = {"s": 1, "min": 60, "h": 3600, "day": 86400}
 
-_LARGEST = 1e12
+_LARGEST, _FARTHEST, _MOST = 1e12, 1e10, 10**18
 _MISSING = frozenset({"", "nan", "null", "none", "na", "n/a", "<na>"})
 _YES = frozenset({"1", "1.0", "true", "t", "yes", "y"})
 _NO = frozenset({"0", "0.0", "false", "f", "no", "n"})
@@ -34,13 +34,15 @@ def coordinate(value: Any) -> float:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
         raise BadValue("a coordinate is not a number") from None
-    if not abs(number) <= _LARGEST / 100:
+    if not -_FARTHEST <= number <= _FARTHEST:
         raise BadValue("a coordinate is out of range")
     return number
 
 
 def measure(value: Any, what: str) -> float | None:
     """A length or a speed, or None if it is missing."""
+    if value is None:
+        return None
     try:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
@@ -56,7 +58,7 @@ def measure(value: Any, what: str) -> float | None:
 
 def quantity(value: object, what: str) -> Number | None:
     """A number that must stay exact, such as a capacity, or None if it is missing."""
-    return _quantity(str(value), what)
+    return None if value is None else _quantity(str(value), what)
 
 
 @lru_cache(maxsize=4096)
@@ -67,9 +69,9 @@ def _quantity(text: str, what: str) -> Number | None:
         number = exact(text)
     except InputError:
         raise BadValue(f"the {what} is not a number") from None
-    if number < 0:
+    if number.numerator < 0:
         raise BadValue(f"the {what} is negative")
-    if number > _LARGEST**1.5 or number.denominator > 10**30:
+    if number.numerator > _MOST * number.denominator or number.denominator > 10**30:
         raise BadValue(f"the {what} is out of range")
     return number
 

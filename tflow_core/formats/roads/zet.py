@@ -13,7 +13,7 @@ from tflow_core.formats.roads.values import (
     required_quantity,
 )
 from tflow_core.formats.source import Source
-from tflow_core.model.numbers import Number, tidy
+from tflow_core.model.numbers import Number, quoted, tidy
 from tflow_core.model.scenario import Scenario, Sink, Supply, Window
 from tflow_core.model.units import parse_time
 from tflow_core.options import Option
@@ -43,7 +43,7 @@ def read(source: Source, reading: Reading) -> Scenario:
     step = _step(text, reading)
     declared: dict[str, list[str]] = {}
     balances: dict[str, Number] = {}
-    lines = text.splitlines()
+    lines = text.split("\n")
     for line, content in enumerate(paced(lines, reading.control, "Reading the network"), 1):
         if not (words := content.partition("%")[0].split()):
             continue
@@ -65,7 +65,7 @@ def read(source: Source, reading: Reading) -> Scenario:
     reading.notes.count("nodes", len(network.positions))
     for record, what in (("N", "nodes"), ("M", "links")):
         if declared.get(record, [])[:1] not in ([], [str(found := reading.notes.read[what])]):
-            reading.notes.warn(f"The file declares {declared[record][0]} {what}, but holds {found}.")
+            reading.notes.warn(f"The file declares {quoted(declared[record][0])} {what}, but holds {found}.")
     return network.scenario(reading.options["unit"], resolution=step)
 
 

@@ -3,6 +3,7 @@
 import math
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import lru_cache
 
 from tflow_core.model.numbers import Number, ratio, tidy
 from tflow_core.model.units import (
@@ -48,6 +49,7 @@ def since_midnight(epoch: datetime | None) -> Number:
     return seconds_between(epoch.replace(hour=0, minute=0, second=0, microsecond=0), epoch) if epoch else 0
 
 
+@lru_cache(maxsize=16)
 def time_ticks(start: float, end: float, pixels: float, epoch: datetime | None = None) -> Ticks:
     """Labels for a time axis: elapsed, or UTC if there is an `epoch`."""
     per_pixel = (end - start) / max(pixels, 1)
@@ -56,7 +58,7 @@ def time_ticks(start: float, end: float, pixels: float, epoch: datetime | None =
         step = time_step(per_pixel * letters * _PIXELS_A_LETTER)
         first, last = math.ceil((start + offset) / step), math.floor((end + offset) / step)
         times = [k * step - offset for k in range(first, last + 1)]
-        ticks = [(float(time), _time_label(time, step, end, epoch)) for time in times]
+        ticks = [(float(time), _time_label(time, step, end < 60, epoch)) for time in times]
         needed = max((len(label) for _, label in ticks), default=0) + 2
         if needed <= letters:
             return ticks
@@ -77,7 +79,8 @@ def _date(time: Number, epoch: datetime) -> datetime | None:
         return None
 
 
-def _time_label(time: Number, step: Number, end: float, epoch: datetime | None) -> str:
+@lru_cache(maxsize=512)
+def _time_label(time: Number, step: Number, early: bool, epoch: datetime | None) -> str:
     places = max(-math.floor(math.log10(step)), 0)
     if epoch and (date := _date(time, epoch)):
         of_day = since_midnight(date)
@@ -87,7 +90,7 @@ def _time_label(time: Number, step: Number, end: float, epoch: datetime | None) 
     if not time:
         return "0"
     text = format_duration(time)
-    return text if end < 60 or (step >= 1 and text.count(" ") <= 3) else format_clock(time, places)
+    return text if early or (step >= 1 and text.count(" ") <= 3) else format_clock(time, places)
 
 
 def _multiples(step: Number, top: float) -> list[Number]:
@@ -114,6 +117,7 @@ def amount_ticks(top: float, most: int, unit: str) -> Ticks:
     return [(float(value), format_amount(value, unit) if value else "0") for value in values]
 
 
+@lru_cache(maxsize=16)
 def rate_ticks(top: float, most: int, unit: str) -> Ticks:
     def label(value: Number) -> str:
         return format_rate(value, unit).replace(f" {unit}/", "/") if value else "0"
@@ -121,6 +125,7 @@ def rate_ticks(top: float, most: int, unit: str) -> Ticks:
     return [(float(value), label(value)) for value in _multiples(rate_step(top / most, unit), top)]
 
 
+@lru_cache(maxsize=16)
 def duration_ticks(top: float, most: int) -> Ticks:
     values = _multiples(time_step(top / most), top)
     return [(float(value), format_duration(value) if value else "0") for value in values]

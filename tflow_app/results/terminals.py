@@ -31,6 +31,7 @@ class TerminalsPage(ResultPage):
             lambda text: parse_amount(text, self._scenario.unit) if text else None,
             lambda value: "" if value is None else format_amount(value, self._scenario.unit, exact=True),
             "Amount to send",
+            placeholder="as much as fits",
         )
         form = QFormLayout()
         form.setContentsMargins(0, 4, 0, 0)
@@ -66,8 +67,7 @@ class TerminalsPage(ResultPage):
         if sources:
             self.amount.set_value(scenario.supply)
         example = "1.5 GB" if is_data(scenario.unit) else "120"
-        self.amount.setPlaceholderText(f"as much as fits, or e.g. {example}")
-        tip = "Leave it empty to find the most that fits" if self.amount.isEnabled() else ""
+        tip = f"Such as {example}; or empty, to find the most that fits" if self.amount.isEnabled() else ""
         described(self.amount, "Amount to send", tip or "Select a source to change its several amounts")
 
     def _chosen(self, index: int) -> Node | None:

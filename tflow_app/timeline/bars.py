@@ -1,6 +1,7 @@
 """Paints the rows that are in sight, with one call for all the bars of a colour."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
@@ -17,6 +18,7 @@ from tflow_app.timeline.tracks import NO_BARS, Bars, Track, Tracks, Use
 from tflow_app.widgets.style import blend
 from tflow_app.workspace import Workspace
 from tflow_core.model.columns import Floats
+from tflow_core.model.numbers import Number
 from tflow_core.model.units import format_rate
 
 MARGIN = 3  # pixels between a bar and the rim of its row
@@ -122,7 +124,7 @@ class BarPainter:
             for rects, colour in ((flow, colours.flow), (full, colours.bottleneck)):
                 fill(rects, colour, 0.2 if old else 0.42)
                 # Small bars are solid, to stay visible. A firm top marks a bottleneck beyond its hue.
-                small = (rects[:, 2] <= 4) | (rects[:, 3] <= 2)
+                small = _specks(rects)
                 rects[~small, 3] = 2
                 fill(rects if rects is full else rects[small], colour, 0.35 if old else 1)
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -146,14 +148,15 @@ class BarPainter:
     def _paint_figures(self, painter: QPainter, layout: Layout, position: int, track: Track) -> None:
         """Rate and transit, on the bars that have room, and an arrow on a bar that never ends."""
         seen = np.minimum(track.end, layout.end) - np.maximum(track.start, layout.start)
+        if seen.max() <= 16 * layout.per_pixel:
+            return
         metrics, unit = painter.fontMetrics(), self._workspace.document.scenario.unit
         floor = layout.top_of(position + 1) - MARGIN - 1
         baseline = floor - (layout.row_height - 2 * MARGIN - 1 - metrics.capHeight()) // 2
         painter.setPen(QColor(self._workspace.theme.colours.text))
         for k in np.flatnonzero(seen > _NARROWEST_LABELLED * layout.per_pixel).tolist():
             window, room = track.edge.windows[k], seen[k] / layout.per_pixel - 14
-            rate = format_rate(window.rate, unit) if window.rate != 0 else "closed"
-            for text in (f"{rate} · {transit_text(window)}", rate, rate.replace(f" {unit}/", "/")):
+            for text in _figures(window.rate, window.transit, window.transit_end, unit):
                 if metrics.horizontalAdvance(text) <= room:
                     painter.drawText(round(layout.x(max(track.start[k], layout.start))) + 6, baseline, text)
                     break
@@ -164,6 +167,23 @@ class BarPainter:
             )
             painter.setPen(QColor(self._workspace.theme.colours.muted))
             painter.drawPolyline([QPointF(x - 3, y - 3), QPointF(x, y), QPointF(x - 3, y + 3)])
+
+
+@lru_cache(maxsize=1024)
+def _figures(rate: Number | None, transit: Number, transit_end: Number | None, unit: str) -> tuple[str, ...]:
+    """A bar's label, from the longest form to the shortest."""
+    text = format_rate(rate, unit) if rate != 0 else "closed"
+    return f"{text} · {transit_text(transit, transit_end)}", text, text.replace(f" {unit}/", "/")
+
+
+def _specks(rects: Floats) -> np.ndarray:
+    """The bars that are flat, or narrow and not merely the fringe of a wide one."""
+    x, y, width, height = rects.T
+    wide, fringe = width > 4, np.zeros(len(rects), dtype=bool)
+    touching = (x[:-1] + width[:-1] >= x[1:]) & (np.diff(y + height) == 0)
+    fringe[1:] |= touching & wide[:-1]
+    fringe[:-1] |= touching & wide[1:]
+    return (height <= 2) | ~(wide | fringe)
 
 
 def _rects(layout: Layout, sight: range, by_row: Sequence[Bars]) -> Floats:

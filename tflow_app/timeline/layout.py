@@ -1,6 +1,7 @@
 """Where times and rows fall on the screen."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from PySide6.QtCore import QRectF
 
@@ -13,7 +14,7 @@ class Layout:
     row_height: int = 1
     scrolled: int = 0  # pixels of rows above the area
 
-    @property
+    @cached_property
     def per_pixel(self) -> float:
         return (self.end - self.start) / max(self.area.width(), 1)
 

@@ -15,12 +15,13 @@ from tflow_app.charts.ticks import Ticks, amount_ticks, duration_ticks, rate_ste
 from tflow_app.timeline.gestures import Gesture, SetLevel
 from tflow_app.timeline.span import Span
 from tflow_app.timeline.time_view import REACH, TimeView
+from tflow_app.timeline.tips import transit_text
 from tflow_app.timeline.tracks import Track, Tracks
 from tflow_app.workspace import Workspace
 from tflow_core.model.columns import Floats
 from tflow_core.model.numbers import Number, tidy
 from tflow_core.model.scenario import Edge, Node
-from tflow_core.model.units import format_amount, format_duration, format_rate
+from tflow_core.model.units import format_amount, format_rate
 from tflow_core.model.words import edge_label, words_for
 from tflow_core.plans.motion import Curve
 
@@ -59,10 +60,7 @@ class PlotsView(TimeView):
 
     def refresh(self) -> None:
         subject, self._track, self.captions = self._subject(), None, [[], []]
-        for item in (self.amounts, self.capacity, self.transit, self._handles):
-            item.clear()
-        for plot in self.plots:
-            plot.getAxis("left").setTicks([[]])
+        self.capacity.setVisible(isinstance(subject, Edge))
         self._share_height(isinstance(subject, Edge))
         if isinstance(subject, Edge):
             self._show_edge(subject)
@@ -71,10 +69,11 @@ class PlotsView(TimeView):
 
     def _share_height(self, both: bool) -> None:
         room = self.height() - self.ruler.height()
-        self.ci.layout.setRowFixedHeight(1, round(room * 0.42) if both else 0)
-        self.plots[1].setMinimumHeight(0)
-        self.plots[1].setVisible(both)
-        self.ci.layout.activate()
+        height = round(room * 0.42) if both else 0
+        if height != self.ci.layout.rowMaximumHeight(1):
+            self.ci.layout.setRowFixedHeight(1, height)
+            self.plots[1].setVisible(both)
+            self.ci.layout.activate()
 
     def _show_edge(self, edge: Edge) -> None:
         scenario, colours = self.workspace.document.scenario, self.workspace.theme.colours
@@ -124,6 +123,8 @@ class PlotsView(TimeView):
         result, colours = self.workspace.solver.result, self.workspace.theme.colours
         self.captions[0] = [(node.label, colours.text), ("no answer yet", colours.muted)]
         if result is None or (index := result.answer.scenario.node_index.get(node.id)) is None:
+            self.amounts.clear()
+            self.set_ticks(self.plots[0].getAxis("left"), [])
             return
         stock, unit = result.motion.stocks.curve(index), result.answer.scenario.unit
         top = float(stock[1].max(initial=0.0))
@@ -150,10 +151,10 @@ class PlotsView(TimeView):
         if not isinstance(self.gesture, SetLevel):
             self._tops[plot] = peak * height / max(height - line - 6, height / 3)
         top = self._tops[plot]
-        self.plots[plot].setYRange(-top / height, top, padding=0)
-        self.plots[plot].getAxis("left").setTicks(
-            [ticks(top * (1 - line / 2 / height), max(int(height / line / 1.7), 2))]
-        )
+        if self.plots[plot].vb.viewRange()[1] != [-top / height, top]:
+            self.plots[plot].setYRange(-top / height, top, padding=0)
+        levels = ticks(top * (1 - line / 2 / height), max(int(height / line / 1.7), 2))
+        self.set_ticks(self.plots[plot].getAxis("left"), levels)
         return top
 
     def _area(self, plot: int) -> QRectF:
@@ -246,8 +247,7 @@ class PlotsView(TimeView):
             ends = {"transit": (value, last), "transit_end": (first, value)}
             start, end = ends.get(field, (value, max(last + value - first, 0)))
             ramp = end if end != start and window.end is not None else None
-            text = format_duration(start) + ("" if ramp is None else f" → {format_duration(ramp)}")
-            return {"transit": start, "transit_end": ramp}, text
+            return {"transit": start, "transit_end": ramp}, transit_text(start, ramp)
 
         self.workspace.selection.set(windows=[(edge.id, index)])
         return SetLevel(

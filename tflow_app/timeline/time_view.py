@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QToolTip
 
 from tflow_app.charts.paint import draw_upright, resized
-from tflow_app.charts.ticks import time_ticks
+from tflow_app.charts.ticks import Ticks, time_ticks
 from tflow_app.timeline.gestures import Follow, Gesture, MoveDeadline
 from tflow_app.timeline.layout import Layout
 from tflow_app.timeline.span import Span
@@ -46,6 +46,7 @@ class TimeView(pg.GraphicsLayoutWidget):
         self.gesture: Gesture | None = None
         self._pressed = self._pointer = QPointF()
         self._moved, self._outdated, self._playhead = False, True, 0
+        self._ticks: dict[Any, Ticks] = {}
         self.small_font = resized(self.font(), 0.9)
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self.catch_up)
@@ -104,7 +105,8 @@ class TimeView(pg.GraphicsLayoutWidget):
             self.refresh()
             layout = self.layout_now()
             for plot in self.plots:
-                plot.setXRange(layout.start, layout.end, padding=0)
+                if plot.vb.viewRange()[0] != [layout.start, layout.end]:
+                    plot.setXRange(layout.start, layout.end, padding=0)
             self._label_ruler(layout)
             self.viewport().update()
 
@@ -116,7 +118,15 @@ class TimeView(pg.GraphicsLayoutWidget):
         def covered(time: float, label: str) -> bool:
             return abs(layout.x(time) - flag.center().x()) < (flag.width() + width(label)) / 2 + 2
 
-        self.ruler.setTicks([[(t, "" if flag.isValid() and covered(t, text) else text) for t, text in ticks]])
+        self.set_ticks(
+            self.ruler, [(t, "" if flag.isValid() and covered(t, text) else text) for t, text in ticks]
+        )
+
+    def set_ticks(self, axis: Any, ticks: Ticks) -> None:
+        """An axis that is given ticks lays itself out again, even if they are the same."""
+        if self._ticks.get(axis) != ticks:
+            self._ticks[axis] = ticks
+            axis.setTicks([ticks])
 
     def showEvent(self, event: QEvent) -> None:
         super().showEvent(event)

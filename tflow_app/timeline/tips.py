@@ -2,14 +2,15 @@
 
 from tflow_app.timeline.rows import Listing
 from tflow_app.workspace import Workspace
-from tflow_core.model.scenario import Edge, Scenario, Window
+from tflow_core.model.numbers import Number
+from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.units import format_amount, format_duration, format_moment, format_rate
 from tflow_core.model.words import counted, edge_label, words_for
 
 
-def transit_text(window: Window) -> str:
-    text = format_duration(window.transit)
-    return text if window.transit_end is None else f"{text} → {format_duration(window.transit_end)}"
+def transit_text(transit: Number, transit_end: Number | None) -> str:
+    text = format_duration(transit)
+    return text if transit_end is None else f"{text} → {format_duration(transit_end)}"
 
 
 def row_tip(scenario: Scenario, edge: Edge) -> str:
@@ -26,7 +27,7 @@ def window_tip(workspace: Workspace, edge: Edge, index: int) -> str:
         edge_label(scenario, edge),
         f"From {format_moment(window.start, scenario.epoch)}, {length}",
         f"{words.rate.capitalize()}: {format_rate(window.rate, unit)}",
-        f"{words.transit.capitalize()}: {transit_text(window)}",
+        f"{words.transit.capitalize()}: {transit_text(window.transit, window.transit_end)}",
     ]
     if window.end is not None and window.rate:
         lines.append(f"Room for {format_amount(window.rate * (window.end - window.start), unit)}")

@@ -19,9 +19,9 @@ def labels(ticks):
 
 
 def test_time_labels_are_round_in_elapsed_time_and_in_utc():
-    assert labels(time_ticks(0, 180, 300)) == ["0", "1 min", "2 min", "3 min"]
+    assert labels(time_ticks(0, 180, 240)) == ["0", "1 min", "2 min", "3 min"]
     epoch = datetime(2027, 6, 1, 22, 40, tzinfo=UTC)
-    assert time_ticks(0, 9000, 300, epoch) == [(1200, "23:00"), (4800, "2 Jun"), (8400, "01:00")]
+    assert time_ticks(0, 9000, 200, epoch) == [(1200, "23:00"), (4800, "2 Jun"), (8400, "01:00")]
     assert labels(time_ticks(100.0005, 100.0025, 300, epoch)) == ["22:41:40.001", "22:41:40.002"]
 
 

@@ -25,7 +25,7 @@ def panel(qtbot, workspace):
     workspace.clock.set_duration(200)
     panel = TimelinePanel(workspace)
     qtbot.addWidget(panel)
-    panel.resize(1200, 260)
+    panel.resize(1100, 260)  # a drag snaps to 5 s
     with qtbot.waitActive(panel):
         panel.show()
         panel.activateWindow()
@@ -56,7 +56,7 @@ def listed(panel):
 def test_closing_an_open_ended_exit_raises_the_time_while_dragging_and_undoes(qtbot, workspace, rows):
     workspace.solver.set_live(True)
     assert settled(qtbot, workspace).time == 110
-    drag(rows, spot(rows, DOOR, 199), spot(rows, DOOR, 90.4), release=False)
+    drag(rows, spot(rows, DOOR, 198), spot(rows, DOOR, 90.4), release=False)
     assert settled(qtbot, workspace).time == 120
     assert workspace.document.undo_stack.count() == 0
     mouse(rows, QEvent.Type.MouseButtonRelease, spot(rows, DOOR, 90.4))
@@ -80,8 +80,8 @@ def test_the_first_window_of_an_edge_asks_for_its_rate(qtbot, workspace, panel, 
 
 def test_moving_snaps_unless_alt_is_held_and_never_overlaps(workspace, rows):
     drag(rows, spot(rows, GATE, 30), spot(rows, GATE, 43.2))
-    assert spans(workspace, "gate")[0] == (34, 54)
-    drag(rows, spot(rows, GATE, 44), spot(rows, GATE, 47.2), Modifier.AltModifier)
+    assert spans(workspace, "gate")[0] == (35, 55)
+    drag(rows, spot(rows, GATE, 45), spot(rows, GATE, 47.2), Modifier.AltModifier)
     assert spans(workspace, "gate")[0] == (37, 57)
     drag(rows, spot(rows, GATE, 47), spot(rows, GATE, 170))
     assert spans(workspace, "gate") == [(80, 100), (100, 120)]
@@ -90,7 +90,7 @@ def test_moving_snaps_unless_alt_is_held_and_never_overlaps(workspace, rows):
 def test_escape_abandons_a_drag(qtbot, workspace, rows):
     before = workspace.document.scenario
     drag(rows, spot(rows, GATE, 20), spot(rows, GATE, 6), release=False)
-    assert spans(workspace, "gate")[0] == (6, 40)
+    assert spans(workspace, "gate")[0] == (5, 40)
     qtbot.keyClick(rows, Key.Key_Escape)
     mouse(rows, QEvent.Type.MouseButtonRelease, spot(rows, GATE, 6))
     assert workspace.document.scenario is before

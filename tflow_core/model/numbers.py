@@ -4,6 +4,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from tflow_core.errors import InputError
 
@@ -33,6 +34,8 @@ def exact(value: object) -> Number:
     """Read a number without loss. A float means its shortest decimal: 0.1 is one tenth."""
     if type(value) is int or type(value) is Fraction:
         number: Number = tidy(value)
+    elif type(value) is str:
+        number = _parse(value.strip())
     elif type(value) is Decimal and value.is_finite() and abs(value.adjusted()) < 60:
         top, bottom = value.as_integer_ratio()
         number = top if bottom == 1 else Fraction(top, bottom)
@@ -51,6 +54,7 @@ def exact(value: object) -> Number:
     return number
 
 
+@lru_cache(maxsize=4096)  # a file repeats its few rates, such as "1/6", on every edge
 def _parse(text: str) -> Number:
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"{quoted(text)} is too long for a number")

@@ -212,7 +212,7 @@ def _read_trips(source: Source, network: Network) -> None:
             if content.strip() and not flows:
                 raise BadValue("a line holds no trips")
             amounts = [required_quantity(flow, "number of trips") for flow in flows]
-            totals[origin] = sum(filter(None, amounts), totals.get(origin, 0))
+            totals[origin] = totals.get(origin, 0) + sum(amount for amount in amounts if amount)
         except BadValue as error:
             network.notes.skip(f"{source.name}: {error}", line)
     network.supplies = {zone: (Supply(tidy(total)),) for zone, total in totals.items() if total}

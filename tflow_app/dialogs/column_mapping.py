@@ -19,7 +19,8 @@ class ColumnMapping(QTabWidget):
     changed = Signal()
 
     def __init__(self) -> None:
-        super().__init__(tabBarAutoHide=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        super().__init__(tabBarAutoHide=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         described(self.tabBar(), "Sheets")
         self.options: dict[str, dict[str, str]] = {}  # empty until the user corrects something
         self.roles: dict[tuple[int, int], QComboBox] = {}  # by sheet and column

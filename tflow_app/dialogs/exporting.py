@@ -39,12 +39,14 @@ class ExportDialog(QDialog):
         self.setWindowTitle("Export")
         self.resize(660, 340)
         self._formats = [format for format in FORMATS.values() if format.can_write and format.name != "tflow"]
-        self.list = described(QListWidget(spacing=2), "Format")
+        self.list = described(QListWidget(), "Format")
+        self.list.setSpacing(2)
         self.list.setFixedWidth(210)
         self.list.ensurePolished()  # or its rows are measured without their padding
         self.list.addItems([format.title for format in self._formats])
         self._title, self._about = plain_label(role="heading"), plain_label(role="muted", wrap=True)
-        self._scroll = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.export_button = button("Export…", self._finish, "Choose a file and write it", "primary")
         self.export_button.setDefault(True)
         detail = QVBoxLayout()

@@ -37,10 +37,10 @@ def show_about(parent: QWidget) -> None:
     )
 
 
-def _shortcuts(menu: QMenu) -> Iterator[tuple[str, str]]:
-    for action in menu.actions():
+def shortcuts_of(owner: QWidget) -> Iterator[tuple[str, str]]:
+    for action in owner.actions():
         if isinstance(inner := action.menu(), QMenu):
-            yield from _shortcuts(inner)
+            yield from shortcuts_of(inner)
         elif keys := action.shortcuts():
             native = (key.toString(QKeySequence.SequenceFormat.NativeText) for key in keys)
             yield action.iconText().rstrip("…"), " or ".join(native)
@@ -49,15 +49,19 @@ def _shortcuts(menu: QMenu) -> Iterator[tuple[str, str]]:
 class ShortcutsDialog(QDialog):
     """Read from the menus, so that it cannot fall behind them."""
 
-    def __init__(self, parent: QWidget, menus: dict[str, QMenu]) -> None:
+    def __init__(
+        self, parent: QWidget, menus: dict[str, QMenu], panels: dict[str, list[tuple[str, str]]]
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Shortcuts")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(620, 560)
-        self.list = described(QTreeWidget(columnCount=2, headerHidden=True), "Shortcuts")
+        self.list = described(QTreeWidget(columnCount=2), "Shortcuts")
+        self.list.setHeaderHidden(True)
         groups = {"What fields accept": list(_TYPING)} | {
-            name: list(_shortcuts(m)) for name, m in menus.items()
+            name: list(shortcuts_of(m)) for name, m in menus.items()
         }
+        groups |= panels
         bold = self.font()
         bold.setBold(True)
         for name, rows in groups.items():

@@ -47,7 +47,9 @@ def _lines(imported: Imported, earlier: tuple[str, ...]) -> Iterator[tuple[str, 
 
 class NoteList(QListWidget):
     def __init__(self, colours: Colours) -> None:
-        super().__init__(wordWrap=True, iconSize=QSize(16, 16))
+        super().__init__()
+        self.setWordWrap(True)
+        self.setIconSize(QSize(16, 16))
         described(self, "Summary of the reading")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)

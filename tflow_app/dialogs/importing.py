@@ -65,7 +65,8 @@ class ImportDialog(QDialog):
                 self.format.addItem(each.title + (" (detected)" if each is format else ""), each.name)
         self.format.setCurrentIndex(max(self.format.findData(format.name), 0))
         self.format.activated.connect(lambda: self._show_format(self.form.given))
-        self._scroll = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._scroll.setFixedWidth(_SIDE_WIDTH)
         self.mapping, self._map, self.notes = ColumnMapping(), MapPreview(colours), NoteList(colours)
@@ -144,9 +145,9 @@ class ImportDialog(QDialog):
 
     def _read(self) -> None:
         path, into, format = self._path, self._into, FORMATS[self.format.currentData()]
-        options = dict(self.form.given)
+        options: dict[str, Any] = dict(self.form.given)
         if _is_table(format):
-            options |= self.mapping.options or {name: self._first_options.get(name) for name in _MAPPED}
+            options |= {name: (self.mapping.options or self._first_options).get(name) for name in _MAPPED}
 
         def work(progress: Progress, cancel: Event) -> _Outcome:
             previews: list[Preview] = []

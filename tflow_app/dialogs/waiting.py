@@ -1,7 +1,8 @@
 """Work that the user must wait for, such as opening a file. The window keeps painting meanwhile."""
 
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
@@ -9,10 +10,14 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayo
 from tflow_app.solving.jobs import Runner, Work
 from tflow_app.widgets.actions import button
 from tflow_app.widgets.text import ElidedLabel, described
-from tflow_core.control import Progress
-from tflow_core.errors import Cancelled
+from tflow_core.control import Control, Progress
+from tflow_core.errors import Cancelled, InputError
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 _UNNOTICED_MS = 300
+_FEW = 300
 
 
 class ProgressBar(QProgressBar):
@@ -77,3 +82,23 @@ def wait_for(parent: QWidget, title: str, work: Work, *, can_cancel: bool = True
     if error:
         raise error
     return result
+
+
+def work_through(
+    parent: QWidget, title: str, items: Sequence[_Item], work: Callable[[Iterable[_Item]], _Result]
+) -> _Result:
+    """`work(items)`: at once for a few, and in a worker for many. Cancelling raises InputError."""
+    if len(items) <= _FEW:
+        return work(items)
+
+    def paced(control: Control) -> Iterator[_Item]:
+        for index, item in enumerate(items):
+            control.step("", index / len(items))
+            yield item
+
+    try:
+        return wait_for(
+            parent.window(), title, lambda progress, cancel: work(paced(Control(progress, cancel)))
+        )
+    except Cancelled:
+        raise InputError("it was cancelled") from None

@@ -36,7 +36,8 @@ class Attribute:
     change: Change
     tip: str = ""
     hint: str = ""  # shown in an empty field
-    shown: Callable[[Scenario, Any], bool] = lambda scenario, item: True
+    shown: Callable[[Scenario], bool] = lambda scenario: True
+    hides_if_absent: bool = False
 
     def title(self, scenario: Scenario) -> str:
         text = self.label.format_map(vars(words_for(scenario)))

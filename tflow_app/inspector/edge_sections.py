@@ -29,21 +29,9 @@ class EdgeSection(Section):
             "Never open. Drag along its row in the timeline to open it.", "error", wrap=True
         )
         self.column.addWidget(self._never_open)
-        self._form = self.add_form(
-            (
-                of_nodes.NAME,
-                e.KIND,
-                e.WIDTH,
-                e.LANES,
-                e.EDGE_RATE,
-                e.LENGTH,
-                e.SPEED,
-                e.EDGE_TRANSIT,
-                e.EDGE_START,
-                e.EDGE_END,
-            )
-        )
+        self._form = self.add_form((of_nodes.NAME, e.EDGE_RATE, e.EDGE_TRANSIT, e.EDGE_START, e.EDGE_END))
         self._add_closure()
+        self._build = self.add_form((e.KIND, e.WIDTH, e.LANES, e.LENGTH, e.SPEED))
         self.add_more(e.MORE_OF_EDGES)
 
     def items(self) -> list[Edge]:
@@ -69,6 +57,7 @@ class EdgeSection(Section):
         self._never_open.setVisible(not windows)
         timed = (of_edges.EDGE_START, of_edges.EDGE_END, of_edges.EDGE_RATE, of_edges.EDGE_TRANSIT)
         self._form.show_items(items, scenario, hidden=() if windows else timed)
+        self._build.show_items(items, scenario)
 
     def _add_closure(self) -> None:
         self.meaning = described(
@@ -87,15 +76,14 @@ class EdgeSection(Section):
             "time",
         )
         self.closing_time.committed.connect(self._close)
-        self.both_ways = described(
-            QCheckBox("Both ways", checked=True), "Both ways", "Close the opposite direction too"
-        )
+        self.both_ways = described(QCheckBox("Both ways"), "Both ways", "Close the opposite direction too")
+        self.both_ways.setChecked(True)
         line = QHBoxLayout()
         line.setSpacing(8)
         line.addWidget(self.closing_time, 1)
         line.addWidget(self.both_ways)
         rows = Rows()
-        rows.rows.setContentsMargins(0, 8, 0, 0)
+        rows.rows.setContentsMargins(0, 6, 0, 6)
         rows.add("Close it", self.meaning)
         rows.rows.addRow("", line)
         rows.add_errors_of(self.closing_time)

@@ -61,7 +61,8 @@ class Rows(QWidget):
 
 def narrow_combo() -> QComboBox:
     """One that neither widens its panel nor changes when the panel is scrolled past it."""
-    combo = _CalmCombo(minimumContentsLength=6, maxVisibleItems=20, focusPolicy=Qt.FocusPolicy.StrongFocus)
+    combo = _CalmCombo(minimumContentsLength=6, maxVisibleItems=20)
+    combo.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     combo.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
     return combo
@@ -92,12 +93,14 @@ class Form(Rows):
     def show_items(self, items: Sequence[Any], scenario: Scenario, hidden: Iterable[Attribute] = ()) -> None:
         self._items, self._scenario = items, scenario
         for attribute, control in self.controls.items():
-            shown = attribute not in hidden and any(attribute.shown(scenario, item) for item in items)
+            shown = attribute not in hidden and attribute.shown(scenario)
+            value = common(map(attribute.get, items)) if shown else ABSENT
+            shown = shown and not (attribute.hides_if_absent and value is ABSENT)
             if shown == control.isHidden():
                 self.rows.setRowVisible(control, shown)
             if shown:
                 self._name(attribute)
-                self._show(attribute, common(map(attribute.get, items)))
+                self._show(attribute, value)
 
     def _control(self, attribute: Attribute) -> QWidget:
         if attribute.quantity is quantities.FLAG:

@@ -34,7 +34,8 @@ class _SupplyRow(Rows):
             for attribute in (of_nodes.SUPPLY_AMOUNT, of_nodes.SUPPLY_TIME)
         }
         amount, time = self.fields.values()
-        self.remove = described(QToolButton(icon=icon("close")), f"Remove release {number}")
+        self.remove = described(QToolButton(), f"Remove release {number}")
+        self.remove.setIcon(icon("close"))
         line = QWidget()
         layout = QHBoxLayout(line)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -124,7 +124,7 @@ def _size(name: str, quantity: q.Quantity, unit: str, tip: str) -> Attribute:
         return _with_peak_rate(edge, preset.rate(new))
 
     return replace(
-        field(name, name, quantity, tip, shown=lambda scenario, _: scenario.unit == unit), change=change
+        field(name, name, quantity, tip, shown=lambda scenario: scenario.unit == unit), change=change
     )
 
 
@@ -140,7 +140,7 @@ def _of_one_window(index: int, attribute: Attribute, tip: str) -> Attribute:
     return replace(attribute, get=get, change=change, tip=tip)
 
 
-def _on_the_ground(scenario: Scenario, edge: object) -> bool:
+def _on_the_ground(scenario: Scenario) -> bool:
     return scenario.kind == "evacuation"
 
 
@@ -180,7 +180,7 @@ KIND = replace(
         "type",
         q.KIND,
         "Sets the {rate} and the speed from standard planning figures",
-        shown=lambda scenario, _: bool(q.presets_for(scenario)),
+        shown=lambda scenario: bool(q.presets_for(scenario)),
     ),
     change=_change_kind,
 )

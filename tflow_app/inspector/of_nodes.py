@@ -45,7 +45,7 @@ def _coordinate(name: str) -> Attribute:
     return replace(field(name, name, q.COORDINATE, "The position on the map"), change=change)
 
 
-def _is_for_roads(scenario: Scenario, item: object) -> bool:
+def _is_for_roads(scenario: Scenario) -> bool:
     return scenario.unit == "vehicles" or scenario.persons_per_vehicle is not None
 
 
@@ -68,7 +68,7 @@ AMOUNT = Attribute(
     _SUPPLY_TIP,
     "none",
 )
-RELEASE = of_each("supplies", SUPPLY_TIME, shown=lambda _, node: bool(node.supplies))
+RELEASE = of_each("supplies", SUPPLY_TIME, hides_if_absent=True)
 IS_SINK = Attribute(
     "{sink}", q.FLAG, lambda node: bool(node.sink), _change_sink, "Whatever gets here has arrived"
 )
@@ -78,7 +78,7 @@ CAPACITY = Attribute(
     _capacity,
     _change_capacity,
     "The most that this {sink} accepts in all",
-    shown=lambda _, node: bool(node.sink),
+    hides_if_absent=True,
 )
 STORAGE = field(
     "storage", "room to wait", q.AMOUNT, "The most that can wait here on its way, beside what starts here"

@@ -15,7 +15,9 @@ _SETTLE_MS = 150
 
 class Inspector(QScrollArea):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus, minimumWidth=280)
+        super().__init__(widgetResizable=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumWidth(280)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._selection = workspace.selection
         self.scenario, self.nodes = ScenarioSection(workspace), NodeSection(workspace)

@@ -57,7 +57,8 @@ def _measure(text: str, sizes: dict[str, Number], default: str) -> Number:
     number = text.rstrip("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ/")
     unit = text[len(number) :].lower() or default
     if unit not in sizes:
-        raise InputError(f"{quoted(text)} is not a number with one of {', '.join(sizes)}")
+        *some, last = sizes
+        raise InputError(f"{quoted(text)} is not understood; type a number of {', '.join(some)} or {last}")
     return tidy(units.parse_number(number) * sizes[unit])
 
 

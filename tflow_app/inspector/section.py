@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
+from tflow_app.dialogs.waiting import work_through
 from tflow_app.icons import icon
 from tflow_app.inspector.attribute import Attribute, Edit
 from tflow_app.inspector.form import Form, Rows
@@ -61,9 +62,8 @@ class Section(QWidget):
 
     def add_more(self, attributes: Iterable[Attribute]) -> None:
         """Fields that most people never need, folded away."""
-        self.more_button = toggle = described(
-            QToolButton(text="More"), "More", "Show or hide the rarer fields"
-        )
+        self.more_button = toggle = described(QToolButton(), "More", "Show or hide the rarer fields")
+        toggle.setText("More")
         toggle.setIcon(icon("collapsed"))
         toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.column.addWidget(toggle)
@@ -79,6 +79,9 @@ class Section(QWidget):
 
     def _apply(self, attribute: Attribute, edit: Edit) -> None:
         scenario = self.document.scenario
-        changed = self.with_items([attribute.change(item, edit, scenario) for item in self.items()])
-        self.document.edit(f"Set {attribute.title(scenario).lower()}", changed)
+        step = f"Set {attribute.title(scenario).lower()}"
+        changed = work_through(
+            self, step, self.items(), lambda items: [attribute.change(item, edit, scenario) for item in items]
+        )
+        self.document.edit(step, self.with_items(changed))
         self.refresh()  # Even an edit that changed nothing is shown back in its tidy form.

@@ -102,7 +102,8 @@ class TableModel(QAbstractTableModel):
 
     def _sorted(self, items: Sequence[Any], column: Attribute, descending: bool) -> list[Any]:
         """Rows with no single value come last either way."""
-        keyed, rest = [], []
+        keyed: list[tuple[Any, Any]] = []
+        rest = []
         for item in items:
             value = column.get(item)
             if value is MIXED or value is ABSENT:
@@ -110,8 +111,7 @@ class TableModel(QAbstractTableModel):
             elif column.quantity.numeric:
                 keyed.append((math.inf if value is None else float(value), item))
             else:
-                text = column.text(value, self.scenario).casefold()
-                keyed.append((_DIGITS.sub(lambda digits: digits[0].zfill(20), text), item))  # type: ignore[arg-type]
+                keyed.append((_natural(column.text(value, self.scenario)), item))
         keyed.sort(key=operator.itemgetter(0), reverse=descending)
         return [item for _, item in keyed] + rest
 
@@ -157,3 +157,10 @@ def _compared(column: Attribute, holds: Callable[[Any, Any], bool], bound: Any) 
         return holds(math.inf if value is None else value, math.inf if bound is None else bound)
 
     return matches
+
+
+def _natural(text: str) -> str:
+    """So that e9 comes before e10."""
+    return (
+        text.zfill(20) if text.isdigit() else _DIGITS.sub(lambda digits: digits[0].zfill(20), text.casefold())
+    )

@@ -23,9 +23,8 @@ class TablePanel(QWidget):
         self._is_syncing = False
         self._is_new_file = True
         self.model = TableModel(sheet)
-        self.filter = described(
-            QLineEdit(placeholderText="Filter", maximumWidth=280), f"Filter the {sheet.part}", _FILTER_TIP
-        )
+        self.filter = described(QLineEdit(placeholderText="Filter"), f"Filter the {sheet.part}", _FILTER_TIP)
+        self.filter.setMaximumWidth(280)
         self.filter.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition).setText("Filter")
         self._count = plain_label(role="muted")
         bar = QHBoxLayout()

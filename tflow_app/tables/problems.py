@@ -21,11 +21,9 @@ class ProblemsPanel(QWidget):
         super().__init__()
         self._workspace = workspace
         self.problems: tuple[Problem, ...] = ()
-        self.list = described(
-            QListWidget(wordWrap=True, iconSize=QSize(16, 16)),
-            "Problems",
-            "Click a problem to go to its spot",
-        )
+        self.list = described(QListWidget(), "Problems", "Click a problem to go to its spot")
+        self.list.setWordWrap(True)
+        self.list.setIconSize(QSize(16, 16))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.itemClicked.connect(self._go_to)
         self.list.itemActivated.connect(self._go_to)

@@ -68,8 +68,8 @@ class Sheet:
 def _edge_columns(scenario: Scenario) -> tuple[Attribute, ...]:
     e = of_edges
     # What follows from a value comes after it, so that a pasted row ends up as it was written.
-    leading = (column for column in (e.KIND, e.WIDTH, e.LANES, e.LENGTH) if column.shown(scenario, None))
-    bridge = (e.BRIDGE,) if e.BRIDGE.shown(scenario, None) else ()
+    leading = (column for column in (e.KIND, e.WIDTH, e.LANES, e.LENGTH) if column.shown(scenario))
+    bridge = (e.BRIDGE,) if e.BRIDGE.shown(scenario) else ()
     return (
         _ID,
         of_nodes.NAME,

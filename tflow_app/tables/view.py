@@ -1,6 +1,8 @@
 """A table that is edited, copied and pasted like a spreadsheet."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import (
@@ -14,6 +16,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QStyledItemDelegate, QTableView, QToolTip, QWidget
 
+from tflow_app.dialogs.waiting import work_through
 from tflow_app.inspector.form import sentence
 from tflow_app.tables import cells
 from tflow_app.tables.model import Index, TableModel
@@ -61,7 +64,8 @@ class _Editors(QStyledItemDelegate):
 
 class TableView(QTableView):
     def __init__(self, workspace: Workspace, model: TableModel) -> None:
-        super().__init__(wordWrap=False, tabKeyNavigation=False, cornerButtonEnabled=False)
+        super().__init__(wordWrap=False, cornerButtonEnabled=False)
+        self.setTabKeyNavigation(False)
         self._workspace, self.rows = workspace, model
         self.empty_text = ""
         self.setModel(model)
@@ -123,12 +127,11 @@ class TableView(QTableView):
         columns = sorted(
             {column for area in self._areas() for column in range(area.left(), area.right() + 1)}
         )
-        self._copy([[self.rows.text(row, column) for column in columns] for row in self.selected_rows()])
+        self._copy(self.selected_rows(), columns)
 
     def copy_all(self) -> None:
-        rows, columns = range(len(self.rows.ids)), range(len(self.rows.columns))
         headings = [column.title(self.rows.scenario) for column in self.rows.columns]
-        self._copy([headings, *([self.rows.text(row, column) for column in columns] for row in rows)])
+        self._copy(range(len(self.rows.ids)), range(len(headings)), cells.to_clipboard([headings]))
 
     def paste(self) -> None:
         model, areas = self.rows, self._areas()
@@ -198,14 +201,22 @@ class TableView(QTableView):
             self.rows.index(0, column), QItemSelectionModel.SelectionFlag.NoUpdate
         )
 
-    def _copy(self, rows: list[list[str]]) -> None:
-        if rows:
-            QGuiApplication.clipboard().setText(cells.to_clipboard(rows))
+    def _copy(self, rows: Sequence[int], columns: Sequence[int], headings: str = "") -> None:
+        def lines(rows: Iterable[int]) -> str:
+            return cells.to_clipboard([self.rows.text(row, column) for column in columns] for row in rows)
+
+        with suppress(InputError):
+            if text := headings + work_through(self, "Copy", rows, lines):
+                QGuiApplication.clipboard().setText(text)
+                self._workspace.said.emit(f"Copied {counted(len(rows), 'row')}.")
 
     def _enter(self, step: str, rows: list[cells.Row], refusal: str = "") -> str:
         document = self._workspace.document
         try:
-            document.edit(step, cells.entered(self.rows.sheet, document.scenario, rows))
+            document.edit(
+                step,
+                work_through(self, step, rows, partial(cells.entered, self.rows.sheet, document.scenario)),
+            )
         except InputError as error:
             self._workspace.said.emit(f"{refusal}{error}")
             return sentence(str(error))

@@ -12,11 +12,13 @@ from tflow_app.widgets.text import ElidedLabel, described, plain_tip
 
 class Banner(QFrame):
     def __init__(self) -> None:
-        super().__init__(visible=False)
+        super().__init__()
+        self.setVisible(False)
         self.setProperty("role", "banner")
         self.label = ElidedLabel()
         self.buttons: dict[str, QPushButton] = {}
-        close = described(QToolButton(icon=icon("close")), "Dismiss")
+        close = described(QToolButton(), "Dismiss")
+        close.setIcon(icon("close"))
         close.clicked.connect(self.hide)
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(14, 3, 8, 3)

@@ -1,7 +1,7 @@
 """The ways a scenario comes into the window: new, opened, imported, merged or restored."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -20,7 +20,8 @@ from tflow_app.window.banner import Banner
 from tflow_app.window.saving import Saving
 from tflow_app.workspace import Workspace
 from tflow_core.errors import Cancelled, InputError
-from tflow_core.formats.loading import Imported, detect, locate
+from tflow_core.formats.loading import Imported, detect, locate, table_format
+from tflow_core.formats.source import Source
 from tflow_core.formats.table import FORMATS, Format, format_named
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.words import counted
@@ -30,7 +31,13 @@ _BLANKS = {
     "contacts": Scenario(unit="bytes", kind="contacts", resolution=Fraction(1, 1000)),
 }
 
+_TABLES = (".csv", ".tsv", ".xlsx")
+
 Location = str | os.PathLike[str]
+
+
+def _table_format(path: Location) -> Format:
+    return table_format(Source.open(locate(path)))
 
 
 class Files(QObject):
@@ -73,7 +80,8 @@ class Files(QObject):
         options = dict(options or {})
         if review:
             self.about_to_open.emit()
-        if not (format := self._detect(path, options)):
+        named = options.get("format")
+        if not (format := self._detect(path, (lambda _: format_named(named)) if named else detect)):
             return
         if review and format.name != "tflow":
             self._import(path, format, options)
@@ -97,8 +105,17 @@ class Files(QObject):
                     f"Read as {format.title}, with {counted(len(notes), 'note')}.", choices
                 )
 
+    def open_or_merge(self, path: Path) -> None:
+        """A dropped table may be meant either way."""
+        choice: str | None = "Open"
+        if path.suffix.lower() in _TABLES and self._document.scenario.nodes:
+            question = f"Merge {path.name} into this scenario, or open it by itself?"
+            choice = messages.ask(self._window, question, "", "Merge", "Open")
+        if choice:
+            self.merge(path) if choice == "Merge" else self.open(path)
+
     def merge(self, path: Location) -> None:
-        if not (format := self._detect(path, {})):
+        if not (format := self._detect(path, _table_format)):
             return
         if imported := ImportDialog(
             self._window, self._workspace.theme.colours, path, format, {}, into=self._document.committed
@@ -118,11 +135,9 @@ class Files(QObject):
             self._window, title, str(storage.last_folder()), f"{kinds};;All files (*)"
         )[0]
 
-    def _detect(self, path: Location, options: Mapping[str, Any]) -> Format | None:
+    def _detect(self, path: Location, how: Callable[[Location], Format]) -> Format | None:
         try:
-            if options.get("format"):
-                return format_named(options["format"])
-            return wait_for(self._window, f"Looking at {Path(path).name}", lambda *_: detect(path))
+            return wait_for(self._window, f"Looking at {Path(path).name}", lambda *_: how(path))
         except InputError as error:
             messages.tell(self._window, "The file could not be opened.", str(error))
         except Cancelled:

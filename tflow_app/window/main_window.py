@@ -43,7 +43,8 @@ _PICTURES = (".png", ".jpg", ".jpeg")
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.workspace = workspace = Workspace(self)
         workspace.theme.set_mode(str(storage.settings().value("theme", "system")))
         self.files = Files(self, workspace)
@@ -139,7 +140,7 @@ class MainWindow(QMainWindow):
 
     def _take_dropped(self, path: Path) -> None:
         if path.suffix.lower() not in _PICTURES:
-            self.files.open(path)
+            self.files.open_or_merge(path)
             return
         if not self.planning:
             self.files.new("evacuation")

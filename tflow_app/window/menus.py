@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar
 
-from tflow_app.dialogs.help import ShortcutsDialog, show_about
+from tflow_app.dialogs.help import ShortcutsDialog, shortcuts_of, show_about
 from tflow_app.theme import MODES
 from tflow_app.widgets.actions import command
 from tflow_app.widgets.text import described, no_mnemonic
@@ -25,7 +25,8 @@ class Menus:
         self._window = window
         titles = ("&File", "&Edit", "&View", "&Solve", "&Playback", "&Help")
         self.by_name = {title[1:]: window.menuBar().addMenu(title) for title in titles}
-        self.tool_bar = QToolBar("Main", objectName="main", movable=False, iconSize=QSize(18, 18))
+        self.tool_bar = QToolBar("Main", movable=False, iconSize=QSize(18, 18))
+        self.tool_bar.setObjectName("main")
         self.tool_bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self._need_a_scenario: list[QAction] = []
         self._fill_file(self.by_name["File"])
@@ -132,10 +133,16 @@ class Menus:
 
     def _fill_help(self, menu: QMenu) -> None:
         window = self._window
-        menu.addAction(
-            command(window, "&Shortcuts", lambda: ShortcutsDialog(window, self.by_name).show(), "F1")
-        )
+        menu.addAction(command(window, "&Shortcuts", self._show_shortcuts, "F1"))
         menu.addAction(command(window, "&About tflow", partial(show_about, window)))
+
+    def _show_shortcuts(self) -> None:
+        window = self._window
+        panels = {
+            "Timeline": window.timeline.shortcuts(),
+            "Tables": list(shortcuts_of(window.edge_table.view)),
+        }
+        ShortcutsDialog(window, self.by_name, panels).show()
 
 
 def _name_step(action: QAction, verb: str, step: str) -> None:

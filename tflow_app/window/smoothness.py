@@ -8,6 +8,8 @@ from PySide6.QtGui import QGuiApplication
 
 _SWITCH_SECONDS = 0.0002
 _MOST_OBJECTS_IN_A_PAUSE = 40_000
+_FEWEST_OBJECTS_AT_WORK = 20
+_TICKS_UNTIL_IDLE = 40
 
 
 def share_interpreter() -> None:
@@ -24,13 +26,18 @@ class Collector(QObject):
     def __init__(self, app: QGuiApplication) -> None:
         super().__init__(app)
         gc.disable()
+        self._quiet_ticks = 0
         timer = QTimer(self, interval=500)
         timer.timeout.connect(self.collect_young)
         timer.start()
         app.applicationStateChanged.connect(self._sweep_when_away)
 
     def collect_young(self) -> None:
-        if gc.get_count()[0] <= _MOST_OBJECTS_IN_A_PAUSE:
+        young = gc.get_count()[0]
+        self._quiet_ticks = self._quiet_ticks + 1 if young < _FEWEST_OBJECTS_AT_WORK else 0
+        if self._quiet_ticks == _TICKS_UNTIL_IDLE:
+            self.sweep()
+        elif young <= _MOST_OBJECTS_IN_A_PAUSE:
             gc.collect(0)
         else:
             # So many at once are a scenario or a plan, which reference counting frees, frozen or not.

@@ -118,7 +118,8 @@ class Card(QAbstractButton):
 
 class StartPage(QScrollArea):
     def __init__(self, files: Files, theme: Theme) -> None:
-        super().__init__(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        super().__init__(widgetResizable=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._files = files
         self._recent, self._grid = QVBoxLayout(), QGridLayout()
         self._recent.setSpacing(0)

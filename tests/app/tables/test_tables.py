@@ -154,3 +154,11 @@ def test_a_problem_leads_to_its_spot(show, workspace, qtbot):
             panel.list.viewport(), LEFT, pos=panel.list.visualItemRect(panel.list.item(0)).center()
         )
     assert workspace.selection.nodes == {"hall"}
+
+
+def test_many_rows_are_pasted_and_copied_through_a_worker(show, workspace):
+    table = show(TablePanel(workspace, NODES))
+    paste(table, "Id\tStarts here\n" + "".join(f"n{k}\t2\n" for k in range(400)))
+    assert workspace.document.scenario.supply == 920
+    table.view.copy_all()
+    assert len(QGuiApplication.clipboard().text().splitlines()) == 404

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from tests.app.driving import answer_of, click, dialogs, press
+from tflow_app.dialogs.help import ShortcutsDialog
 
 CONTROLS = (
     *(QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QGraphicsView),
@@ -53,7 +54,7 @@ def reached_by_tab(root):
 def has_other_way(control, reached):
     """A shortcut, or the arrow keys from a neighbouring button or the table that holds it."""
     action = getattr(control, "defaultAction", lambda: None)()
-    group = action.actionGroup() if action else None
+    group = action.actionGroup() if action else isinstance(control, QAbstractButton) and control.group()
     return (
         (action and action.shortcuts())
         or (group and any(w.parent() is control.parent() for w in reached))
@@ -104,9 +105,12 @@ def test_the_import_and_export_dialogs(hall_window, qtbot, tmp_path):
         hall_window.export()
 
 
-def test_no_shortcut_of_the_window_means_two_things(window):
+def test_shortcuts_are_unambiguous_and_listed(window):
     actions = [
         a for a in window.findChildren(QAction) if a.shortcutContext() == Qt.ShortcutContext.WindowShortcut
     ]
     keys = [key.toString() for action in actions for key in action.shortcuts()]
     assert len(keys) > 20 and not {key for key in keys if keys.count(key) > 1}
+    press(window, Qt.Key.Key_F1, Qt.KeyboardModifier.NoModifier)
+    listed = window.findChild(ShortcutsDialog).list
+    assert listed.findItems("Ctrl+S", Qt.MatchFlag.MatchRecursive, 1)

@@ -21,13 +21,14 @@ def read(qtbot, dialog):
 
 
 def test_a_table_that_fails_at_first_is_put_right_in_the_dialog(hall_window, tmp_path, qtbot):
-    (path := tmp_path / "roads.csv").write_text("from,to,Durchsatz,transit\na,b,600,3\nb,c,lots,4\n")
+    (path := tmp_path / "roads.csv").write_text("Hier,Dort,Durchsatz,transit\na,b,600,3\nb,c,lots,4\n")
 
     def correct(dialog):
         read(qtbot, dialog)
         assert not dialog.accept_button.isEnabled()
-        roles = dialog.mapping.roles[0, 2]
-        pick(roles, roles.itemText(roles.findData("rate")))
+        for column, role in enumerate(("from", "to", "rate", "transit")):
+            roles = dialog.mapping.roles[0, column]
+            pick(roles, roles.itemText(roles.findData(role)))
         enter(dialog.mapping.units[0, 2], "veh/h")
         pick(dialog.form.controls["time_unit"], "min")
         assert "(line 3)" in read(qtbot, dialog)

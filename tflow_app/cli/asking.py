@@ -2,6 +2,7 @@
 
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tflow_app.cli.console import progress_line
@@ -22,6 +23,7 @@ def add_solve_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--question", metavar="Q", help=f"one of {', '.join(QUESTIONS)} (default: quickest)")
     group.add_argument("--method", metavar="M", help="`tflow list questions` shows each question's methods")
     group.add_argument("--deadline", metavar="TIME", help="seconds, 90min, 1h30m, 01:30:00 or a date")
+    group.add_argument("--variant", metavar="NAME", help="one of the what-ifs saved in the file")
     for flag, value in (("source", "AMOUNT"), ("sink", "CAPACITY")):
         group.add_argument(
             f"--{flag}",
@@ -58,7 +60,11 @@ def solve_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def with_given_terminals(scenario: Scenario, arguments: Namespace) -> Scenario:
-    """The scenario with any --source and --sink in place of its own."""
+    """The scenario as any --variant has it, with any --source and --sink in place of its own."""
+    if arguments.variant is not None:
+        from tflow_core.whatif.variants import apply_variant
+
+        scenario = replace(apply_variant(scenario, arguments.variant), variants=())
     if not (arguments.source or arguments.sink):
         return scenario
     with at_place("--source"):

@@ -7,10 +7,11 @@ from tflow_app.cli import console
 from tflow_app.cli.asking import add_solve_arguments, ask
 from tflow_app.cli.loading import FILE_HELP, add_load_arguments, load_file
 from tflow_core.model.numbers import Number
-from tflow_core.model.units import format_moment
+from tflow_core.model.units import format_amount, format_moment
 from tflow_core.model.words import counted, edge_label, words_for
 
 if TYPE_CHECKING:
+    from tflow_core.plans.routes import Routes
     from tflow_core.questions.answer import Answer, Bottleneck
 
 _BOTTLENECKS_SHOWN = 5
@@ -19,17 +20,50 @@ _BOTTLENECKS_SHOWN = 5
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=FILE_HELP)
     parser.add_argument("--json", action="store_true", help="print the whole answer, with its plan and proof")
+    parser.add_argument("--tidy", action="store_true", help="make the plan one that people can follow")
+    parser.add_argument("--routes", action="store_true", help="tidy the plan, and list its routes and peaks")
     add_solve_arguments(parser)
     add_load_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
     answer = ask(load_file(arguments).scenario, arguments)
+    found = None
+    if arguments.tidy or arguments.routes:
+        from tflow_core.plans.routes import routes
+        from tflow_core.plans.tidy import tidy
+
+        with console.progress_line() as progress:
+            answer = tidy(answer, progress)
+            found = routes(answer, progress) if arguments.routes else None
     if arguments.json:
-        console.say_json(answer.to_dict())
+        console.say_json(answer.to_dict() | ({} if found is None else found.to_dict()))
     else:
-        console.say(*answer.summary, *_bottleneck_lines(answer), *console.warning_lines(answer.warnings))
+        console.say(
+            *answer.summary,
+            *_bottleneck_lines(answer),
+            *(_route_lines(found) if found else ()),
+            *console.warning_lines(answer.warnings),
+        )
     return 0
+
+
+def _route_lines(routes: "Routes") -> list[str]:
+    scenario, unit = routes.scenario, routes.scenario.unit
+    lines = ["Routes:", *(f"  {route.sentence(scenario)}" for route in routes)]
+    if scenario.kind == "contacts":
+        lines.append("What each contact carries:")
+        for load in routes.loads:
+            label, start = (
+                edge_label(scenario, scenario.edge(load.edge)),
+                format_moment(load.start, scenario.epoch),
+            )
+            shares = (
+                f"{format_amount(x, unit)} from {scenario.node(id).label}" for id, x in load.sources.items()
+            )
+            lines.append(f"  {start}, {label}: {', '.join(shares)}")
+    peaks = [f"  {scenario.node(id).label}: {format_amount(peak, unit)}" for id, peak in routes.peaks.items()]
+    return lines + (["Most held on the way:", *peaks] if peaks else [])
 
 
 def _bottleneck_lines(answer: "Answer") -> list[str]:

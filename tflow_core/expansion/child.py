@@ -38,14 +38,42 @@ def _start(*arguments: str, stdout: int) -> subprocess.Popen[bytes]:
     )
 
 
-class _Child:
+class Child:
+    """One process, for one call at a time."""
+
     def __init__(self) -> None:
         self.worker = _start("-P", "-c", _SERVE, stdout=subprocess.PIPE)
         ending = int(getattr(signal, "SIGKILL", signal.SIGTERM))
         self.watcher = _start("-ISc", _WATCH, str(self.worker.pid), str(ending), stdout=subprocess.DEVNULL)
         self._unsent: list[Any] = [sys.path]
 
-    def exchange(self, request: Any, replies: list[tuple[bool, Any]]) -> None:
+    @property
+    def alive(self) -> bool:
+        return self.worker.poll() is None
+
+    def call(
+        self, function: Callable[..., _Result], *arguments: Any, control: Control, message: str
+    ) -> _Result:
+        """Cancelling ends the process."""
+        replies: list[tuple[bool, Any]] = []
+        talk = threading.Thread(target=self._exchange, args=((function, arguments), replies), daemon=True)
+        talk.start()
+        try:
+            while talk.is_alive():
+                control.step(message)
+                talk.join(0.02)
+            if not replies:
+                raise TflowError("the solver's process ended unexpectedly, perhaps for lack of memory")
+        except BaseException:
+            self.stop()
+            talk.join()
+            raise
+        succeeded, result = replies[0]
+        if not succeeded:
+            raise result
+        return result
+
+    def _exchange(self, request: Any, replies: list[tuple[bool, Any]]) -> None:
         """Append (whether it succeeded, result or error), or nothing if the child has gone."""
         assert self.worker.stdin and self.worker.stdout
         messages, self._unsent = [*self._unsent, request], []
@@ -72,7 +100,7 @@ class _Child:
                     pipe.close()
 
 
-_idle: dict[str, _Child] = {}  # by module, since two solvers' libraries may not load side by side
+_idle: dict[str, Child] = {}  # by module, since two solvers' libraries may not load side by side
 
 
 def run_in_child(
@@ -83,29 +111,15 @@ def run_in_child(
     if small:
         return function(*arguments)
     child = _idle.pop(function.__module__, None)
-    if child and child.worker.poll() is not None:
+    if child and not child.alive:
         child.stop()
         child = None
-    child = child or _Child()
-    replies: list[tuple[bool, Any]] = []
-    talk = threading.Thread(target=child.exchange, args=((function, arguments), replies), daemon=True)
+    child = child or Child()
     try:
-        talk.start()
-        while talk.is_alive():
-            control.step(message)
-            talk.join(0.02)
-        if not replies:
-            raise TflowError("the solver's process ended unexpectedly, most likely for lack of memory")
-    except BaseException:
-        child.stop()
-        talk.join()
-        raise
-    if _idle.setdefault(function.__module__, child) is not child:
-        child.stop()
-    succeeded, result = replies[0]
-    if not succeeded:
-        raise result
-    return result
+        return child.call(function, *arguments, control=control, message=message)
+    finally:
+        if not child.alive or _idle.setdefault(function.__module__, child) is not child:
+            child.stop()
 
 
 @atexit.register

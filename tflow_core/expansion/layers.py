@@ -32,7 +32,6 @@ class Layers:
     start: Ints
     end: Ints
     waiting: slice  # the arcs from a cell to the node's next
-    delivering: slice  # the arcs from a cell into its sink
 
     def plan(self, flow: Ints) -> Plan:
         """The plan of a flow, where every cell is one tick."""
@@ -65,14 +64,13 @@ def binding_storage(network: Network) -> Ints:
     return storage
 
 
-def build_layers(points: Breakpoints, *, terminals_apart: bool = False) -> Layers:
-    """With `terminals_apart`, no supply or delivery uses a node's waiting arcs even if they are unlimited."""
+def build_layers(points: Breakpoints) -> Layers:
     network, unlimited = points.network, points.network.unlimited
     window, start, end = _pieces(points)
     rate, length = network.rate[window], end - start
     fits = length <= unlimited // np.maximum(rate, 1)
     storage = binding_storage(network)
-    apart = (storage < unlimited) | terminals_apart
+    apart = storage < unlimited
     cells = np.flatnonzero(points.length)
     ends_node = points.length[cells + 1] == 0
     waits = cells[~ends_node]
@@ -94,15 +92,13 @@ def build_layers(points: Breakpoints, *, terminals_apart: bool = False) -> Layer
         *_supply_arcs(points, apart, source),
     ]
     tail, head, capacity = map(np.concatenate, zip(*(np.broadcast_arrays(*g) for g in groups), strict=True))
-    after_waits = len(window) + len(waits)
     return Layers(
         points,
         Arcs(source + 2, tail, head, capacity),
         window,
         start,
         end,
-        slice(len(window), after_waits),
-        slice(after_waits, after_waits + len(exits)),
+        slice(len(window), len(window) + len(waits)),
     )
 
 

@@ -1,0 +1,139 @@
+"""From a plan that is proven to one that people can follow."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from tflow_core.control import Cancel, Control, Progress
+from tflow_core.engine.network import to_network
+from tflow_core.expansion.refining import Limits, least_cost
+from tflow_core.expansion.static import OutOfRange
+from tflow_core.model.editing import fresh_id
+from tflow_core.model.numbers import Number, ratio
+from tflow_core.model.scenario import Edge, Node, Scenario, Sink, Supply, Window
+from tflow_core.plans.check import Checked
+from tflow_core.plans.costs import plan_cost, window_costs
+from tflow_core.plans.plan import Plan
+from tflow_core.plans.routes import is_standard, rechecked
+from tflow_core.plans.routes_streams import Stream, summed
+from tflow_core.plans.routes_tracing import TooTangled, Tracer, Traffic, Way
+from tflow_core.plans.tidy_timing import retimed, without_loops
+from tflow_core.questions.answer import Answer
+
+LIMITS = Limits(at_once=30_000, expanded=1_600_000, effort=600_000, searching=2_000_000_000)
+_CLOSE_ENOUGH = 0.01
+
+
+def tidy(answer: Answer, progress: Progress | None = None, cancel: Cancel | None = None) -> Answer:
+    """The same answer with a checked plan that travels least, has no loops, and waits at its sources.
+
+    What the question promised is kept. The effort is bounded: a very large plan only loses its loops and
+    some of its waiting on the way. Plans of other models than the standard one come back as they are.
+    """
+    if not is_standard(answer) or answer.question == "fastest-route" or not len(answer.plan):
+        return answer
+    control, scenario = Control(progress, cancel), answer.scenario
+    before, plan = rechecked(answer, answer.plan), answer.plan
+    if answer.cost is None:
+        with suppress(OutOfRange, TooTangled):
+            shortest = _shortest(answer, before, control)
+            if shortest and plan_cost(scenario, shortest, travel=True) < plan_cost(
+                scenario, plan, travel=True
+            ):
+                plan = shortest
+    for candidate in _candidates(answer, plan, control):
+        control.step("Checking the plan")
+        after = rechecked(answer, candidate)
+        if after.overfull or after.delivered != before.delivered:
+            continue
+        if _keeps_amounts(answer) and (after.received, after.stranded) != (before.received, before.stranded):
+            continue
+        if answer.cost is not None and plan_cost(scenario, candidate) != answer.cost:
+            continue
+        return replace(answer, plan=candidate, stranded=after.stranded)
+    return answer
+
+
+def _keeps_amounts(answer: Answer) -> bool:
+    """Whether the answer says how much each source or sink gets."""
+    return answer.question == "priority" or answer.time is None
+
+
+def _candidates(answer: Answer, plan: Plan, control: Control) -> Iterator[Plan]:
+    """The tidiest first. Each step moves waiting about, which a storage limit may not allow."""
+    traffic = Traffic(answer.scenario, plan)
+    with suppress(TooTangled):
+        traced = Tracer(traffic, control).ways
+        ways = [short for way in traced if (short := without_loops(way))]
+        if answer.curve is None:
+            yield _plan_of(traffic, retimed(traffic, ways, control, hurry=True))
+        yield _plan_of(traffic, retimed(traffic, ways, control, hurry=False))
+        yield _plan_of(traffic, ways)
+        yield _plan_of(traffic, traced)
+    yield plan
+
+
+def _plan_of(traffic: Traffic, ways: list[Way]) -> Plan:
+    return traffic.plan(leg for way in ways for leg in way.legs)
+
+
+def _shortest(answer: Answer, before: Checked, control: Control) -> Plan | None:
+    """A plan for the same promise with about the least travel time, if one is found."""
+    scenario, amount, deadline = answer.scenario, before.delivered, answer.time
+    if deadline is None or answer.curve is not None or _keeps_amounts(answer):
+        traffic = Traffic(scenario, answer.plan)
+        ways = Tracer(traffic, control).ways
+        if answer.curve is not None and any(scenario.nodes[way.source].sink for way in ways):
+            return None  # Which of a sink's own supplies stay would be part of the curve.
+        amount, deadline = sum(way.amount for way in ways) * traffic.quantum, before.last_arrival
+        scenario = _promised(traffic, ways, timed=answer.curve is not None)
+    network = to_network(scenario, deadline)
+    if not network.exact or amount % network.quantum:
+        return None
+    costs = window_costs(scenario, travel=True)[0][network.row]
+    best = least_cost(network, amount // network.quantum, costs, control, LIMITS, within=_CLOSE_ENOUGH).best
+    if best is None:
+        return None
+    plan = best.plan(control)
+    real = plan.edge < len(answer.scenario.edges)
+    return replace(
+        plan, edge=plan.edge[real], start=plan.start[real], end=plan.end[real], rate=plan.rate[real]
+    )
+
+
+def _promised(traffic: Traffic, ways: list[Way], *, timed: bool) -> Scenario:
+    """A scenario in which each source has just what it sends, and each sink takes just what it gets.
+
+    If `timed`, the sinks hand that on to one new sink, at the very times at which they get it.
+    """
+    scenario, tick, quantum = traffic.scenario, traffic.tick, traffic.quantum
+    sent, taken = Counter[int](), Counter[int]()
+    arrivals: defaultdict[int, Stream] = defaultdict(list)
+    for way in ways:
+        sent[way.source] += way.amount
+        taken[way.sink] += way.amount
+        arrivals[way.sink] += way.arrivals
+    nodes = [
+        replace(
+            node,
+            supplies=tuple(_earliest(node.supplies, sent[k] * quantum)),
+            sink=Sink(taken[k] * quantum) if taken[k] and not timed else None,
+            storage=None if node.sink else node.storage,
+        )
+        for k, node in enumerate(scenario.nodes)
+    ]
+    if not timed:
+        return replace(scenario, nodes=tuple(nodes))
+    end, edges, ids = Node(fresh_id("end", scenario.node_index), sink=Sink()), [], set(scenario.edge_index)
+    for k, pieces in arrivals.items():
+        windows = (Window(a * tick, b * tick, ratio(rate * quantum, tick)) for a, b, rate in summed(pieces))
+        edges.append(Edge(fresh_id(f"end-{k}-", ids), nodes[k].id, end.id, tuple(windows)))
+    return replace(scenario, nodes=(*nodes, end), edges=(*scenario.edges, *edges))
+
+
+def _earliest(supplies: tuple[Supply, ...], amount: Number) -> Iterator[Supply]:
+    for supply in sorted(supplies, key=lambda supply: supply.at):
+        if share := amount if supply.amount is None else min(supply.amount, amount):
+            amount -= share
+            yield Supply(share, supply.at)

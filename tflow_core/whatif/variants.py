@@ -1,0 +1,59 @@
+"""Making, keeping and applying variants."""
+
+from dataclasses import replace
+
+from tflow_core.errors import InputError, at_place
+from tflow_core.model.editing import put, remove
+from tflow_core.model.numbers import quoted
+from tflow_core.model.scenario import Scenario, Variant
+from tflow_core.model.words import listed
+
+
+def variant_between(name: str, base: Scenario, changed: Scenario) -> Variant:
+    """The variant that turns `base` into `changed`. It holds nodes, edges and the deadline."""
+    for setting in ("unit", "resolution", "epoch"):
+        if getattr(base, setting) != getattr(changed, setting):
+            raise InputError(f"a variant cannot change the {setting}; save it as a scenario of its own")
+    if changed.deadline is None and base.deadline is not None:
+        raise InputError("a variant cannot take the deadline away; give it a later one")
+    nodes, edges = {node.id: node for node in base.nodes}, {edge.id: edge for edge in base.edges}
+    return Variant(
+        name,
+        tuple(node for node in changed.nodes if nodes.get(node.id) != node),
+        tuple(edge for edge in changed.edges if edges.get(edge.id) != edge),
+        tuple(id for id in nodes if id not in changed.node_index),
+        tuple(id for id in edges if id not in changed.edge_index),
+        None if changed.deadline == base.deadline else changed.deadline,
+    )
+
+
+def with_variant(scenario: Scenario, variant: Variant) -> Scenario:
+    """The scenario carrying this variant, in place of any of the same name."""
+    by_name = {kept.name: kept for kept in (*scenario.variants, variant)}
+    return replace(scenario, variants=tuple(by_name.values()))
+
+
+def apply_variant(scenario: Scenario, variant: Variant | str) -> Scenario:
+    """The scenario as a variant, or one of its own by name, would have it."""
+    if isinstance(variant, str):
+        variant = _named(scenario, variant)
+    with at_place(f"the variant {quoted(variant.name)} no longer fits the scenario"):
+        for what, ids, known in (
+            ("node", variant.removed_nodes, scenario.node_index),
+            ("edge", variant.removed_edges, scenario.edge_index),
+        ):
+            if missing := [id for id in ids if id not in known]:
+                raise InputError(f"it removes the {what} {quoted(missing[0])}, which is not there")
+        if variant.nodes or variant.edges:
+            scenario = put(scenario, variant.nodes, variant.edges)
+        if variant.removed_nodes or variant.removed_edges:
+            scenario = remove(scenario, variant.removed_nodes, variant.removed_edges)
+    return scenario if variant.deadline is None else replace(scenario, deadline=variant.deadline)
+
+
+def _named(scenario: Scenario, name: str) -> Variant:
+    for variant in scenario.variants:
+        if variant.name == name:
+            return variant
+    names = listed([quoted(variant.name) for variant in scenario.variants], 8)
+    raise InputError(f"there is no variant {quoted(name)}; the scenario has {names or 'none'}")

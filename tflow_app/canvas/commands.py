@@ -31,8 +31,9 @@ class Commands(QObject):
     def __init__(self, map: MapView) -> None:
         super().__init__(map)
         self._map, self._selection, self._say = map, map.workspace.selection, map.workspace.said.emit
-        self.layout_runner = Runner(self)
-        self.layout_runner.succeeded.connect(self._take_layout)
+        self._runner = Runner(self)
+        self._runner.succeeded.connect(self._take_layout)
+        map.workspace.document.changed.connect(self._drop_layout)
 
     @property
     def _scenario(self) -> Scenario:
@@ -129,13 +130,15 @@ class Commands(QObject):
     def lay_out(self) -> None:
         scenario = self._scenario
         self._say("Laying out the network…")
-        self.layout_runner.start(lambda _, cancel: (scenario, laid_out(scenario, Control(cancel=cancel))))
+        self._runner.start(lambda _, cancel: laid_out(scenario, Control(cancel=cancel)))
 
-    def _take_layout(self, found: tuple[Scenario, Scenario]) -> None:
-        before, after = found
-        if before is not self._scenario:
-            self._say("The layout was dropped, because the network changed meanwhile.")
-            return
+    def _drop_layout(self) -> None:
+        if self._runner.busy:
+            self._runner.cancel()
+            self._say("The layout was stopped, because the network changed meanwhile.")
+
+    def _take_layout(self, after: Scenario) -> None:
+        before = self._scenario
         self._map.edit("Lay out", after)
         self._map.fit()
         lost = " It is a diagram now, no longer to scale; Undo brings the map back." if before.scale else ""

@@ -58,8 +58,9 @@ class NetworkEditor(QWidget):
 
     def _strip(self) -> QToolBar:
         strip = described(QToolBar(orientation=Qt.Orientation.Vertical), "Map tools")
-        strip.setIconSize(QSize(20, 20))
-        strip.addActions(self._actions.listed(f"{_TOOLS} | background find | fit in out"))
+        strip.setIconSize(QSize(18, 18))
+        strip.setStyleSheet("QToolBar { spacing: 0; }")
+        strip.addActions(self._actions.listed(f"{_TOOLS} | background find fit in out"))
         for action in strip.actions():
             if isinstance(button := strip.widgetForAction(action), QToolButton):
                 button.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -64,7 +64,11 @@ class Labels:
         self._roads = np.zeros_like(self._taken)
         marked = np.flatnonzero(projection.nodes_in_view & (radii >= 4))
         for node in marked[:400].tolist():
-            self._taken[self._cells(ink.square(*projection.nodes[node].tolist(), radii[node] - 1))] = True
+            x, y = projection.nodes[node].tolist()
+            self._taken[self._cells(ink.square(x, y, radii[node] - 1))] = True
+        tight = outcome.bottlenecks() if outcome and not projection.tangled else marked[:0]
+        for x, y in projection.along(tight[projection.edges_in_view[tight]][:60], 0.42).tolist():
+            self._taken[self._cells(ink.square(x, y, 9))] = True
         self._middle = view.to_screen(self._geometry.bounds).sum(axis=0) / 2
         self._trace_roads()
         self.nodes = [label for node in self._worthy_nodes().tolist() if (label := self._place_node(node))]
@@ -99,6 +103,9 @@ class Labels:
                 amounts = np.nan_to_num(self._outcome.arrived, nan=np.inf)
                 seen = seen[(amounts[seen] > 0) | geometry.named_nodes[seen]]
             if len(seen) > 20:
+                seen = seen[
+                    geometry.named_nodes[seen] | (terminals is geometry.sinks) | (projection.detail > 100)
+                ]
                 seen = seen[np.argsort(-amounts[seen])[: int(projection.detail / 9) * (len(seen) <= 120)]]
             worth[seen] = rank + 1 + np.argsort(np.argsort(amounts[seen])) / (len(seen) + 1)
         if self._outcome and len(self._outcome.stranded) <= 20:
@@ -191,8 +198,11 @@ class Labels:
         scenario = self._geometry.scenario
         if not (windows := scenario.edges[edge].windows):
             return "closed"
+        transit = float(windows[0].transit)
         rate = format_rate(windows[0].rate, scenario.unit).replace(f" {scenario.unit}/", "/")
-        return f"{rate} · {format_duration(round(float(windows[0].transit), 1))}" + " …" * (len(windows) > 1)
+        return f"{rate} · {format_duration(round(transit, 1 if transit >= 1 else 3))}" + " …" * (
+            len(windows) > 1
+        )
 
     def paint_edges(self, painter: QPainter, colours: Colours) -> None:
         painter.setFont(self._small)

@@ -12,6 +12,7 @@ from tflow_app.canvas.projection import Projection
 from tflow_app.theme import Colours
 from tflow_core.model.columns import Floats, Ints
 
+_SAMPLE = 24
 _LEAST_RING = 4.5  # a smaller source is a plain dot
 
 
@@ -40,20 +41,26 @@ class NodePainter:
         self._much = (float(np.quantile(limited, 0.99, method="higher")) if len(limited) else 0) or 1.0
         if outcome and not len(limited):
             self._much = float(outcome.motion.stocks.peak.max(initial=0)) or 1.0
-        self._largest = self._size_among(len(supply), 14)
-        self._crowd = len(supply) > 30 and self._largest < 5.5
+        self._largest = self._size_among(geometry.sources, 14)
+        self._crowd = len(supply) > 60 and self._largest < 5.5
+        self._largest = max(self._largest, 2.2 if self._crowd else 4.5)
         self.radii: Floats = np.full(len(geometry.xy), projection.node_radius)
         least = 0.3 if self._crowd else 0.45
         self.radii[geometry.sources] = self._largest * np.clip(np.sqrt(supply / self._much), least, 1)
         self._source_radii = self.radii[self._sources]
-        self._sink_radius = max(self._size_among(len(geometry.sinks), 11), 4.5)
+        self._sink_radius = max(self._size_among(geometry.sinks, 11), 4.5)
         self.radii[geometry.sinks] = np.maximum(self.radii[geometry.sinks], self._sink_radius)
 
-    def _size_among(self, count: int, most: float) -> float:
+    def _size_among(self, nodes: Ints, most: float) -> float:
+        """The radius that these nodes can have without running into each other."""
         projection = self._projection
-        apart = self._geometry.extent * projection.view.zoom / math.sqrt(max(count, 1))
-        least = 9 if count <= 8 and apart > 90 else 1.8
-        return max(min(apart * 0.11, projection.detail * 0.15 + 3.5, most), least)
+        roomy = min(projection.detail * 0.15 + 3.5, most)
+        if len(nodes) < 2:
+            return max(roomy, 9)
+        points = projection.nodes[nodes] @ (1, 1j)
+        apart = abs(points[:: len(points) // _SAMPLE + 1, None] - points)
+        nearest = float(np.median(np.partition(apart, 1, axis=1)[:, 1]))
+        return max(min(nearest * 0.36, max(roomy, 9) if len(nodes) <= 8 else roomy), 1.8)
 
     def junctions(self, painter: QPainter) -> None:
         projection, geometry = self._projection, self._geometry

@@ -61,8 +61,11 @@ def _lanes(tail: Ints, head: Ints, straight: np.ndarray) -> tuple[Floats, np.nda
     alike = np.searchsorted(key, key, "right") - first
     opposed = key[np.minimum(np.searchsorted(key, key ^ 1), len(key) - 1)] == key ^ 1
     lane = np.where(opposed, 0.5, (1 - alike) / 2) + place - first
-    lane /= np.maximum(alike / 6, 1)
     follows = (np.diff(key >> 1, prepend=-1) == 0) & straight[order] & np.roll(straight[order], 1)
     back = np.empty_like(order)
     back[order] = place
-    return lane[back], opposed[back], order[np.maximum.accumulate(place * ~follows)][back]
+    return (
+        (lane / np.maximum(alike / 6, 1))[back],
+        opposed[back],
+        order[np.maximum.accumulate(place * ~follows)][back],
+    )

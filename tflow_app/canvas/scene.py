@@ -24,6 +24,7 @@ from tflow_core.model.columns import Floats
 from tflow_core.model.words import words_for
 
 _STALE = 0.55  # how far a result that no longer fits fades into the paper
+_FOOT = 34  # pixels that labels leave to the legend
 _MOST_LIT = 400
 _MOST_IN_A_TANGLE = 150  # more lines than this are a haze, and a slow one
 
@@ -48,7 +49,7 @@ class Scene:
     def __init__(self, content: Content, view: Viewport, margin: float = 0) -> None:
         """It reaches `margin` pixels beyond the view on each side, so that it can be dragged."""
         self.content, self.view = content, view.padded(margin)
-        self._frame = QRectF(margin, margin, view.width, view.height)
+        self._frame = QRectF(margin, margin, view.width, view.height - _FOOT)
         self.projection = Projection(content.geometry, self.view)
         self.edges = EdgePainter(self.projection, content.colours)
         self.nodes = NodePainter(self.projection, content.colours, content.outcome)
@@ -91,7 +92,7 @@ class Scene:
         if not content.animated:
             self._paint_closures(painter, geometry.closes | geometry.never_open)
         if len(selected) and not loaded[selected].all():
-            chosen = self.projection.mask(selected) & ~loaded
+            chosen = self.projection.mask(selected) & ~loaded & ~shut
             self.edges.stroke(painter, chosen, colours.selection, self.edges.width)
         if content.labels:
             self.labels.paint_edges(painter, colours)
@@ -154,7 +155,7 @@ class Scene:
     def paint_motion(self, painter: QPainter, moment: Moment, particles: Particles | None) -> None:
         """Over the ground of an animated scene."""
         content, geometry, colours = self.content, self.content.geometry, self.content.colours
-        if geometry.closes.any():
+        if (geometry.closes | geometry.never_open).any():
             is_open = geometry.open_at(moment.time)
             opened = geometry.closes & is_open
             if not self.projection.tangled or opened.sum() <= _MOST_IN_A_TANGLE:

@@ -106,7 +106,8 @@ class TransportBar(QWidget):
 
     def _refresh(self) -> None:
         clock, play = self._clock, self.action["play"]
-        for control in (*self.playback_actions, self.scrubber, self.speed, self.time):
+        controls: list[QAction | QWidget] = [*self.playback_actions, self.scrubber, self.speed, self.time]
+        for control in controls:
             control.setEnabled(clock.duration > 0)
         play.setText("Pause" if clock.playing else "Play")
         play.setIcon(icon("play-pause" if clock.playing else "play-play"))

@@ -20,7 +20,7 @@ SPACING = 100.0
 _PIVOTS = 24
 _MOST_FOR_STRESS = 600
 _ROUNDS = 60
-_DENSE = 0.3
+_DENSE = 0.15  # of all pairs
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -30,7 +30,7 @@ def spiral(count: int) -> Floats:
     return 0.6 * np.sqrt(k)[:, None] * _directions(k * _GOLDEN_ANGLE)
 
 
-def _directions(angles: Floats) -> Floats:
+def _directions(angles: np.ndarray) -> Floats:
     return np.column_stack((np.cos(angles), np.sin(angles)))
 
 
@@ -38,7 +38,7 @@ def arrangement(count: int, tail: Ints, head: Ints, control: Control | None = No
     """Positions for all of `count` nodes. The same network always gets the same ones."""
     control = control or Control()
     pairs = np.unique(np.minimum(tail, head) * count + np.maximum(tail, head))
-    if count < 3 or not len(pairs) or (count > 8 and len(pairs) > _DENSE * count * (count - 1) / 2):
+    if count < 3 or not len(pairs) or len(pairs) > count * max(_DENSE * (count - 1) / 2, 2.5):
         # Where nearly everything meets everything, hops say nothing and a ring reads best.
         ring = _directions(math.pi - np.arange(count) * 2 * math.pi / max(count, 1))
         return ring * SPACING * max(count / (2 * math.pi), 0.5)

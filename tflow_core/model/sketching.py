@@ -142,7 +142,7 @@ def _followed(before: Scenario, old: Edge, after: Scenario, new: Edge) -> Edge:
     was, now = _metres(before, old), _metres(after, new)
     if was is None or now is None or was == now or old.length is None:
         return new
-    if abs(old.length - was) > was / 200 + Fraction(1, 100) and old.length not in (
+    if math.fabs(old.length - was) > was / 200 + 0.01 and old.length not in (
         round(was),
         math.ceil(was),
     ):

@@ -52,9 +52,13 @@ class DrawArea(Gesture):
             return [(left, top), (right, top), (right, bottom), (left, bottom)]
         return corners
 
+    def _finish(self, corners: list[tuple[float, float]]) -> None:
+        self.map.set_tool("select")  # or the next click would throw the area away
+        self.map.set_area(Area(corners))
+
     def end(self) -> bool:
         if self._first_press and self.dragged:
-            self.map.set_area(Area(self._outline()))
+            self._finish(self._outline())
             return True
         self._first_press = False
         return False
@@ -68,7 +72,7 @@ class DrawArea(Gesture):
 
     def accept(self) -> None:
         if len(self._corners) >= 3:
-            self.map.set_area(Area(self._corners))
+            self._finish(self._corners)
         else:
             self.workspace.said.emit("An area needs at least three corners.")
 

@@ -2,7 +2,6 @@
 
 from datetime import datetime
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton
 
 from tflow_app.charts.chart import Chart, Series
@@ -60,7 +59,7 @@ class ArrivalsPage(ResultPage):
         row = QHBoxLayout()
         row.setSpacing(0)
         for share in SHARES:
-            button = self.buttons[share] = QToolButton(focusPolicy=Qt.FocusPolicy.TabFocus)
+            button = self.buttons[share] = QToolButton()
             button.setFont(resized(self.font(), 0.92))
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             button.clicked.connect(

@@ -86,7 +86,8 @@ class OptionsPopup(QFrame):
     def _editor(self, option: Option, value: Any) -> QWidget:
         take = partial(self._set, option.name)
         if option.kind == "flag":
-            flag = QCheckBox(checked=bool(value))
+            flag = QCheckBox()
+            flag.setChecked(bool(value))
             flag.toggled.connect(take)
             return flag
         if option.kind == "choice":

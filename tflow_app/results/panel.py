@@ -16,7 +16,8 @@ _PATIENCE_MS = 250
 
 class ResultsPanel(QScrollArea):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        super().__init__(widgetResizable=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._workspace = workspace
         self._pages: dict[int, ResultPage] = {}
         self._shown: dict[QWidget, Result] = {}

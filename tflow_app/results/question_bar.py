@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -49,11 +49,13 @@ class QuestionBar(QWidget):
 
     def _make_actions(self) -> None:
         solver = self._workspace.solver
-        self._solve = QAction("&Solve", self, shortcut="F5")
+        self._solve = QAction("&Solve", self, shortcut=QKeySequence("F5"))
         self._solve.triggered.connect(self._solve_now)
-        self._cancel = QAction("&Cancel solving", self, shortcut="Shift+F5", enabled=False)
+        self._cancel = QAction("&Cancel solving", self, shortcut=QKeySequence("Shift+F5"), enabled=False)
         self._cancel.triggered.connect(solver.runner.cancel)
-        self._live = QAction("Solve after every &edit", self, shortcut="Ctrl+F5", checkable=True)
+        self._live = QAction(
+            "Solve after every &edit", self, shortcut=QKeySequence("Ctrl+F5"), checkable=True
+        )
         self._live.triggered.connect(solver.set_live)
         self._options = QAction("Method and &options…", self)
         self._options.triggered.connect(self.open_options)
@@ -73,7 +75,8 @@ class QuestionBar(QWidget):
             self.question.addItem(question.title, question.name)
             self.question.setItemData(index, plain_tip(question.help), Qt.ItemDataRole.ToolTipRole)
         self.question.currentIndexChanged.connect(lambda _: self._ask(self.question.currentData()))
-        self.options = described(QToolButton(icon=icon("results-options")), "Method and options")
+        self.options = described(QToolButton(), "Method and options")
+        self.options.setIcon(icon("results-options"))
         self.options.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.options.clicked.connect(self.open_options)
         self.deadline = ValueField(self._parse_deadline, self._deadline_text, "Deadline", placeholder="none")
@@ -87,7 +90,8 @@ class QuestionBar(QWidget):
     def _make_progress(self) -> None:
         self.progress = described(QProgressBar(textVisible=False), "Progress of the solve")
         self.progress.setFixedWidth(90)
-        self.cancel = described(QToolButton(icon=icon("close")), "Cancel", "Stop solving (Shift+F5)")
+        self.cancel = described(QToolButton(), "Cancel", "Stop solving (Shift+F5)")
+        self.cancel.setIcon(icon("close"))
         self.cancel.clicked.connect(self._cancel.trigger)
         self.status = ElidedLabel(role="muted")
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

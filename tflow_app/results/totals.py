@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton
 
 from tflow_app.results.page import ResultPage
@@ -30,7 +29,9 @@ class TotalsPage(ResultPage):
         row = QHBoxLayout()
         row.setSpacing(2)
         for index, tip in enumerate(_TIPS):
-            button = QToolButton(checkable=True, checked=not index, focusPolicy=Qt.FocusPolicy.TabFocus)
+            button = QToolButton()
+            button.setCheckable(True)
+            button.setChecked(not index)
             self.kinds.addButton(described(button, tip), index)
             row.addWidget(button)
         row.addStretch()
@@ -50,7 +51,9 @@ class TotalsPage(ResultPage):
         def amounts(title: str, value: Callable[[int], Number | float | None]) -> Column:
             def text(k: int) -> str:
                 amount = value(k)
-                shown = format_amount(None if amount is None else round(amount, 6), scenario.unit)
+                shown = format_amount(
+                    round(amount, 6) if isinstance(amount, float) else amount, scenario.unit
+                )
                 return (
                     "1" if shown[:2] == "1 " and shown[-1] != "B" else shown.removesuffix(f" {scenario.unit}")
                 )

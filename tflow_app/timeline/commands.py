@@ -174,7 +174,10 @@ class Commands(QObject):
         chosen, scenario = self._chosen(), self._workspace.document.scenario
         rooms = [schedules.room_to_shift(scenario.edge(id), ks)[direction > 0] for id, ks in chosen.items()]
         size = min(
-            [self._span.step(self._span.length / _PIXELS_ACROSS), *(abs(r) for r in rooms if r is not None)]
+            [
+                self._span.step(self._span.length / _PIXELS_ACROSS),
+                *(direction * r for r in rooms if r is not None),
+            ]
         )
         self._apply(
             "Move",

@@ -149,7 +149,7 @@ class Move(Edit):
         base, start = self._base, self._base.edge(self._held[0]).windows[self._held[1]].start
         by = max(self._snap(start, point.x(), free) - start, self._earliest)
         by = by if self._latest is None else min(by, self._latest)
-        self.readout = f"{self._moment(start + by)} ({'−' if by < 0 else '+'}{format_duration(abs(by))})"
+        self.readout = f"{self._moment(start + by)} ({'−' if by < 0 else '+'}{format_duration(max(by, -by))})"
         moved = (schedules.shift(base.edge(id), ks, by) for id, ks in self._indices.items())
         self._preview(by, lambda: put(base, edges=moved))
 

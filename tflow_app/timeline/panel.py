@@ -129,7 +129,8 @@ class TimelinePanel(QWidget):
         self._add_button(add("Show all of time", "F", self.span.fit), "fit")
 
     def _add_button(self, action: QAction, name: str) -> QToolButton:
-        button = self._last_button = QToolButton(autoRaise=True, iconSize=QSize(18, 18))
+        button = self._last_button = QToolButton(autoRaise=True)
+        button.setIconSize(QSize(18, 18))
         if name:
             action.setIcon(icon(f"timeline-{name}"))
         button.setDefaultAction(action)

@@ -30,7 +30,7 @@ _NARROWEST_WITH_HANDLES = 24
 
 
 class Handle(NamedTuple):
-    index: int
+    window: int
     field: str  # rate, transit, transit_end, or both for the two transits at once
 
 

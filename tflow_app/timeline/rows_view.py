@@ -28,7 +28,7 @@ _OPEN_END_HANDLE = 14
 
 class Hit(NamedTuple):
     edge: Edge
-    index: int | None = None
+    window: int | None = None
     side: str = ""  # "start" or "end" on a window's rim
 
 
@@ -39,7 +39,8 @@ class RowsView(TimeView):
         super().__init__(workspace, span, plots=1)
         self.rows, self.bars = rows, BarPainter(workspace, rows, span)
         self.row_height = self.fontMetrics().height() + 8
-        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, singleStep=self.row_height)
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
+        self.scroll_bar.setSingleStep(self.row_height)
         self.scroll_bar.valueChanged.connect(self.outdate)
         self._picture = QPixmap()
         self._box = QRectF()
@@ -142,9 +143,9 @@ class RowsView(TimeView):
         hit, position = self.hit(point), self.position_at(point)
         if hit is None:
             return "" if position is None else self.rows.label(self.rows.items[position])
-        if hit.index is None:
+        if hit.window is None:
             return row_tip(self.workspace.document.scenario, hit.edge)
-        return window_tip(self.workspace, hit.edge, hit.index)
+        return window_tip(self.workspace, hit.edge, hit.window)
 
     # Gestures
 
@@ -157,13 +158,13 @@ class RowsView(TimeView):
             selection.set()
         elif hit is None or on_names:
             self._pick_row(position, point, modifiers)
-        elif hit.index is None:
+        elif hit.window is None:
             self._pick_row(position, point, modifiers)
             return self._create(hit.edge, point.x())
         elif modifiers & _Modifier.ControlModifier:
-            selection.set(windows=selection.windows ^ {(hit.edge.id, hit.index)})
+            selection.set(windows=selection.windows ^ {(hit.edge.id, hit.window)})
         else:
-            return self._grab(hit.edge, hit.index, hit.side, point.x())
+            return self._grab(hit.edge, hit.window, hit.side, point.x())
         return None
 
     def _pick_row(self, position: int, point: QPointF, modifiers: Qt.KeyboardModifier) -> None:
@@ -253,8 +254,8 @@ class RowsView(TimeView):
             super().mouseDoubleClickEvent(event)
         elif isinstance(row := self.rows.items[position], Group):
             self.toggle(row.node)
-        elif hit and hit.index is not None:
-            self.workspace.selection.set(windows=[(hit.edge.id, hit.index)])
+        elif hit and hit.window is not None:
+            self.workspace.selection.set(windows=[(hit.edge.id, hit.window)])
             self.exact_values_wanted.emit()
         elif hit:
             self.workspace.selection.set(edges=[hit.edge.id], reveal=True)

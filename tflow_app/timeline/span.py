@@ -73,7 +73,7 @@ class Span(QObject):
             change = min(change, 3 * story)  # what happens long after everyone is out hardly matters
         return max(change, story, float(scenario.deadline or 0)) or _WITHOUT_TIMES
 
-    def on_grid(self, time: float) -> Number:
+    def on_grid(self, time: Number | float) -> Number:
         """The nearest moment that the scenario's resolution can hold."""
         step = self._workspace.document.scenario.resolution
         return tidy(max(round(Fraction(time) / step), 0) * step)

@@ -211,7 +211,8 @@ class TimeView(pg.GraphicsLayoutWidget):
             self.cancel_gesture()
             return
         self.catch_up()
-        point, layout, gesture = event.position(), self.layout_now(), None
+        point, layout = event.position(), self.layout_now()
+        gesture: Gesture | None = None
         self._pressed, self._pointer, self._moved = point, point, False
         if event.button() == Qt.MouseButton.MiddleButton:
             gesture = Follow(self._pan)

@@ -88,9 +88,9 @@ class Views(QSplitter):
         view.catch_up()
         selection, commands, layout = self._workspace.selection, self._commands, view.layout_now()
         if point is not None and view is self.rows and (hit := self.rows.hit(QPointF(point))):
-            if hit.index is not None and (hit.edge.id, hit.index) not in selection.windows:
-                selection.set(windows=[(hit.edge.id, hit.index)])
-            elif hit.index is None:
+            if hit.window is not None and (hit.edge.id, hit.window) not in selection.windows:
+                selection.set(windows=[(hit.edge.id, hit.window)])
+            elif hit.window is None:
                 selection.set(edges=selection.edges if hit.edge.id in selection.edges else [hit.edge.id])
         if point is None:
             point, time = layout.area.center().toPoint(), self._span.on_grid(self._workspace.clock.time)

@@ -35,14 +35,13 @@ def arrival_chart(result: Result) -> Chart:
     )
 
 
-def _brief(time: Number, epoch: datetime | None) -> str:
-    """Short enough for a quarter of the panel, and never earlier than the truth."""
-    if epoch and time >= 3600:
+def _brief(time: Number, last: Number, epoch: datetime | None) -> str:
+    """Short enough for a quarter of the panel, never earlier than the truth, and in the form of `last`."""
+    if epoch and last >= 3600:
         return short_moment(time + -(time + since_midnight(epoch)) % 60, epoch)
-    text = format_duration(time)
-    if len(text) <= 11:
-        return text
-    return format_clock(-(-time // 1)) if time < 86400 else format_clock(-(-time // 60) * 60)[:-3]
+    if last < 3600:
+        return format_duration(time if last < 60 else -(-time // 1))
+    return format_clock(-(-time // 1)) if last < 86400 else format_clock(-(-time // 60) * 60)[:-3]
 
 
 class ArrivalsPage(ResultPage):
@@ -73,9 +72,12 @@ class ArrivalsPage(ResultPage):
         self._times = times_to_shares(result.answer, result.motion.stocks.arrivals)
         scenario = result.answer.scenario
         whole = format_amount(whole_amount(result.answer), scenario.unit)
+        last = max(time or 0 for time in self._times.values())
         for share, time in self._times.items():
             button = self.buttons[share]
-            button.setText(f"{share} %\n{'not reached' if time is None else _brief(time, scenario.epoch)}")
+            button.setText(
+                f"{share} %\n{'not reached' if time is None else _brief(time, last, scenario.epoch)}"
+            )
             button.setEnabled(time is not None)
             when = "is never in" if time is None else f"is in by {format_moment(time, scenario.epoch)}"
             described(button, f"Time to {share} per cent", f"In this plan, {share} % of {whole} {when}.")

@@ -153,7 +153,8 @@ class PlotsView(TimeView):
         top = self._tops[plot]
         if self.plots[plot].vb.viewRange()[1] != [-top / height, top]:
             self.plots[plot].setYRange(-top / height, top, padding=0)
-        levels = ticks(top * (1 - line / 2 / height), max(int(height / line / 1.7), 2))
+        reach = top * (1 - line / 2 / height)
+        levels = max(ticks(reach, max(int(height / line / 1.7), 2)), ticks(reach, 3)[:2], key=len)
         self.set_ticks(self.plots[plot].getAxis("left"), levels)
         return top
 

@@ -83,6 +83,10 @@ class RowsView(TimeView):
             painter.setBrush(tint(self.workspace.theme.colours.selection, 0.12))
             painter.drawRect(self._box)
 
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        if len(self.rows):
+            super().drawForeground(painter, rect)
+
     def _paint_rows(self, painter: QPainter, layout: Layout) -> None:
         painter.setFont(self.small_font)
         painter.setPen(QColor(self.workspace.theme.colours.muted))

@@ -30,6 +30,8 @@ class ProblemsPanel(QWidget):
         self.setFocusProxy(self.list)
         empty = plain_label("No problems found.", "muted")
         empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setProperty("role", "paper")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(empty)
         self._pages.addWidget(self.list)

@@ -98,7 +98,8 @@ class ValueField(QLineEdit):
 
     def revert(self) -> None:
         self.setText(self._shown)
-        self.setCursorPosition(0)
+        if not self.hasFocus():
+            self.setCursorPosition(0)  # so that a long value shows its beginning
         self.refuse("")
 
     def event(self, event: QEvent) -> bool:

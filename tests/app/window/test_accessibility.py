@@ -44,8 +44,8 @@ def controls_of(root):
 def reached_by_tab(root):
     root.activateWindow()
     QApplication.processEvents()
-    seen = []
-    while len(seen) < 300 and seen.count(QApplication.focusWidget()) < 2:
+    seen, rounds = [], 2 if root.isModal() else 1  # Qt skips a table the first time, if it holds controls
+    while len(seen) < 300 and seen.count(QApplication.focusWidget()) < rounds:
         seen.append(QApplication.focusWidget())
         QTest.keyClick(seen[-1] or root, Qt.Key.Key_Tab)
     return seen

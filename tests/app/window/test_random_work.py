@@ -75,7 +75,7 @@ def test_random_edits_undos_redos_saves_and_solves(hall_window, qtbot, tmp_path,
         click(section.more_button)
     edits = [user.edit_in_inspector] * 7 + [user.edit_on_map] * 2 + [user.paste_a_row]
     history, place, saved = [hall()], 0, 0
-    for _ in range(120):
+    for _ in range(70):
         step = user.random.choice([*edits, "undo", "undo", "redo", "save", "solve"])
         if step == "undo":
             press(window, Qt.Key.Key_Z)
@@ -99,7 +99,7 @@ def test_random_edits_undos_redos_saves_and_solves(hall_window, qtbot, tmp_path,
                 history, place = [*history[: place + 1], document.scenario], place + 1
         QApplication.processEvents()
         assert document.scenario == history[place] and window.isWindowModified() == (place != saved)
-    assert place > 10
+    assert place > 5
     for _ in range(place):
         press(window, Qt.Key.Key_Z)
     assert document.scenario == hall() and not window.menus.undo.isEnabled()

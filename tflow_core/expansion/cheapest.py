@@ -16,7 +16,7 @@ from tflow_core.expansion.child import run_in_child
 from tflow_core.expansion.static import Arcs, OutOfRange, Solved
 from tflow_core.model.columns import Ints, largest, total
 
-_WORK_BETWEEN_REPORTS = 20_000_000
+_WORK_A_ROUND = 2_000  # however small the network
 
 
 class Effort:
@@ -33,7 +33,7 @@ def cheapest_flow(arcs: Arcs, cost: Ints, amount: int, effort: Effort, control: 
     if largest(cost) * count >= 2**60 or total(arcs.capacity[supplied]) >= 2**62:
         raise OutOfRange("the costs or amounts are too large or too finely divided; round them")
     _warm_up(control)
-    from tflow_core.expansion.cost_kernels import ARC, VERTEX, augment, measure
+    from tflow_core.expansion.cost_kernels import ARC, VERTEX, drain, measure
 
     # Every supply starts as excess, and the source takes back what is not wanted.
     flow = np.where(supplied, arcs.capacity, 0)
@@ -46,20 +46,19 @@ def cheapest_flow(arcs: Arcs, cost: Ints, amount: int, effort: Effort, control: 
     links["cost"][place] = np.concatenate((cost, -cost))
     vertices = np.zeros(count + 1, VERTEX)
     vertices["first"][1:] = np.cumsum(np.bincount(tails, minlength=count))
-    excess, holders = vertices["excess"], np.unique(arcs.head[supplied])
+    excess = vertices["excess"]
     np.add.at(excess, arcs.head[supplied], flow[supplied])
     excess[source], excess[source + 1] = amount - flow.sum(), -amount
 
     keys, heap = np.empty((2, 2 * half + 1), dtype=np.int64)
-    stack = np.empty(count + 1, dtype=np.int64)
-    while unsent := excess[holders].sum():
+    queue = np.empty(count + 1, dtype=np.int64)
+    while (excess < 0).any():
         control.step("Looking for the cheapest plan", 1 + excess[source + 1] / max(amount, 1))
         if effort.left <= 0:
             return None
-        effort.left -= measure(vertices, links, keys, heap, stack)
-        effort.left -= augment(vertices, links, stack, _WORK_BETWEEN_REPORTS)
-        if excess[holders].sum() == unsent:
+        if (work := measure(vertices, links, keys, heap, queue)) < 0:
             raise CheckFailed("The cheapest flow fell short of the amount. This is a bug in tflow.")
+        effort.left -= work + drain(vertices, links, queue) + _WORK_A_ROUND
     price = vertices["distance"][source] - vertices["distance"][:count]
     return Solved(amount, links["used"][place[:half]], np.clip(price, 0, max(price[-1], 0)))
 
@@ -78,8 +77,8 @@ def _warm_up(control: Control) -> None:
 
 
 def _compile() -> None:
-    from tflow_core.expansion.cost_kernels import ARC, VERTEX, augment, measure
+    from tflow_core.expansion.cost_kernels import ARC, VERTEX, drain, measure
 
     vertices, links, numbers = np.zeros(1, VERTEX), np.zeros(1, ARC), np.zeros(1, dtype=np.int64)
     measure(vertices, links, numbers, numbers, numbers)
-    augment(vertices, links, numbers, 0)
+    drain(vertices, links, numbers)

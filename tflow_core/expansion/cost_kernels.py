@@ -20,7 +20,7 @@ VERTEX = np.dtype(
         ("mark", np.int64),
         ("excess", np.int64),
         ("first", np.int32),
-        ("next", np.int32),
+        ("queued", np.int32),
     ],
     align=True,
 )
@@ -31,8 +31,9 @@ _UNSEEN = 2**62
 
 @entry
 def measure(vertices: Records, arcs: Records, keys: Records, heap: Records, level: Records) -> int:
-    """Renew the distances to the vertices that lack flow, as far as any excess. Returns the work done.
+    """Renew the distances to the vertices that lack flow, as far as any excess.
 
+    Returns the work done, or -1 if some excess has nowhere to go.
     Most slacks are 0, so what is no farther than the vertex in hand bypasses the heap.
     """
     size = begin = count = waiting = reached = work = 0
@@ -78,57 +79,60 @@ def measure(vertices: Records, arcs: Records, keys: Records, heap: Records, leve
     for number in range(len(vertices) - 1):
         vertex = vertices[number]
         vertex.distance += min(vertex.mark, reached)
-        vertex.mark, vertex.next = 0, vertex.first
-    return work + len(vertices)
+        vertex.mark, vertex.queued = _UNSEEN, 0
+    return -1 if waiting else work + len(vertices)
 
 
 @entry
-def augment(vertices: Records, arcs: Records, path: Records, most_work: int) -> int:
-    """Send excess along arcs without slack, depth first. Returns the work done.
+def drain(vertices: Records, arcs: Records, queue: Records) -> int:
+    """Push and relabel along arcs without slack, for about as long as a search takes. Returns the work done.
 
-    A vertex is marked while it is on the path, and for good once it has proved a dead end.
+    A vertex's mark is its number of hops from one that lacks flow. One sweep from the farthest gathers the
+    excess, and what is held up on the way is then taken in turn.
     """
-    work = 0
-    for root in range(len(vertices) - 1):
-        if vertices[root].excess <= 0 or vertices[root].mark:
+    count = begin = work = 0
+    for number in range(len(vertices) - 1):
+        if vertices[number].excess < 0:
+            vertices[number].mark, queue[count], count = 0, number, count + 1
+    while begin < count:
+        number, begin = queue[begin], begin + 1
+        vertex = vertices[number]
+        work += vertices[number + 1].first - vertex.first
+        for index in range(vertex.first, vertices[number + 1].first):
+            arc = arcs[index]
+            other = vertices[arc.head]
+            if arc.used and other.mark == _UNSEEN and arc.cost + other.distance == vertex.distance:
+                other.mark, queue[count], count = vertex.mark + 1, arc.head, count + 1
+    for at in range(count // 2):
+        queue[at], queue[count - 1 - at] = queue[count - 1 - at], queue[at]
+    for at in range(count):
+        vertices[queue[at]].queued = 1
+
+    begin, limit = 0, 2 * work + 2 * count
+    while count and work < limit:
+        number, begin, count = queue[begin], (begin + 1) % len(queue), count - 1
+        vertex, nearest = vertices[number], _UNSEEN
+        vertex.queued = 0
+        if vertex.excess <= 0:
             continue
-        depth, number, vertices[root].mark = 0, root, 1
-        while vertices[root].excess > 0:
-            vertex, work = vertices[number], work + 1
-            if vertex.excess < 0:
-                amount = min(vertices[root].excess, -vertex.excess)
-                for step in range(depth):
-                    amount = min(amount, arcs[path[step]].room)
-                vertices[root].excess -= amount
-                vertex.excess += amount
-                work += 2 * depth
-                if work > most_work:
-                    most_work = -1
-                for step in range(depth - 1, -1, -1):
-                    arc = arcs[path[step]]
-                    twin = arcs[arc.twin]
-                    arc.room, arc.used = arc.room - amount, arc.used + amount
-                    twin.room, twin.used = arc.used, arc.room
-                    if not arc.room:
-                        while depth > step:
-                            depth -= 1
-                            vertices[arcs[path[depth]].head].mark = 0
-                        number = twin.head
-                if most_work < 0:
-                    return work
-            elif vertex.next < vertices[number + 1].first:
-                arc = arcs[vertex.next]
-                other = vertices[arc.head]
-                if arc.room and not other.mark and arc.cost + other.distance == vertex.distance:
-                    path[depth], depth, number, other.mark = vertex.next, depth + 1, arc.head, 1
-                else:
-                    vertex.next += 1
-            elif depth:
-                depth -= 1
-                number = arcs[arcs[path[depth]].twin].head
-            else:
+        for index in range(vertex.first, vertices[number + 1].first):
+            arc, work = arcs[index], work + 1
+            other = vertices[arc.head]
+            if not arc.room or arc.cost + other.distance != vertex.distance:
+                continue
+            if other.mark >= vertex.mark:
+                nearest = min(nearest, other.mark)
+                continue
+            amount, twin = min(vertex.excess, arc.room), arcs[arc.twin]
+            arc.room, arc.used = arc.room - amount, arc.used + amount
+            twin.room, twin.used = arc.used, arc.room
+            vertex.excess, other.excess = vertex.excess - amount, other.excess + amount
+            if not other.queued:
+                other.queued, queue[(begin + count) % len(queue)], count = 1, arc.head, count + 1
+            if not vertex.excess:
                 break
-        for step in range(depth):
-            vertices[arcs[path[step]].head].mark = 0
-        vertices[root].mark = vertices[root].excess > 0
+        if vertex.excess:
+            vertex.mark = min(nearest + 1, _UNSEEN)
+            if nearest < _UNSEEN and not vertex.queued:
+                vertex.queued, queue[(begin + count) % len(queue)], count = 1, number, count + 1
     return work

@@ -23,7 +23,9 @@ from tflow_core.model.columns import Ints, times, total
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.prices import Prices
 
-_HOPS_CARRIED = 8
+_HOPS_CARRIED = 16
+_RAGGED_HOP = 4
+_LOOKS_AN_ARC = 1_000
 _LEAST_ARCS_A_ROUND = 10_000  # what a round costs however small it is
 
 
@@ -71,7 +73,9 @@ class _Rounds:
 
     def layers(self) -> Iterator[Layers]:
         fits, spent = self._whole <= self._limits.expanded, 0
-        effort = min(self._limits.effort, self._whole // 8) if fits else self._limits.effort
+        effort = self._limits.effort
+        if fits:  # Refining must not cost more than it could save; a search for costs gains less from it.
+            effort = min(effort, self._whole // (6 if self._limits.searching else 1))
         while self._whole > self._limits.at_once:
             size, first = max(self.points.size(), _LEAST_ARCS_A_ROUND), not spent
             spent += size
@@ -86,7 +90,8 @@ class _Rounds:
         network, points = self._network, layers.points
         chosen, used = np.zeros(len(points), dtype=bool), np.flatnonzero(flow[: len(layers.window)])
         chosen[cells] = True
-        places, ticks = [cells], [points.tick[cells] + points.length[cells] // 2]
+        halved = cells[network.storage[points.node[cells]] > 0]  # Without storage, only a perfect fit helps.
+        places, ticks = [halved], [points.tick[halved] + points.length[halved] // 2]
         transit = network.transit[layers.window[used]]
         ends = (
             (layers.arcs.tail[used], layers.start[used]),
@@ -101,7 +106,7 @@ class _Rounds:
             fresh = self.points.tick[self.points.cell(node, tick)] != tick
             node, tick = distinct(node[fresh], tick[fresh], network.node_count, network.horizon)
             self.points = self.points.adding(node, tick)
-            if not len(node) or len(self.points) > 3 * len(points) // 2 + 500:
+            if not len(node) or len(self.points) > 3 * len(points) + 500:
                 break
             new, nodes, ticks = Breakpoints.of(network, node, tick, self._reach), [], []
             for (cell, start), (other, other_start) in (ends, ends[::-1]):
@@ -126,10 +131,18 @@ def _is_plan(layers: Layers, flow: Ints) -> bool:
     return not flow[: len(layers.window)][~np.logical_and(*covers_cells(layers))].any()
 
 
+def _plainest(layers: Layers, maximum: Solved, control: Control) -> Solved:
+    """As large a flow by few hops and few ragged pieces. Every needless piece would need dividing too."""
+    cost = np.zeros(len(layers.arcs.tail), dtype=np.int64)
+    cost[: len(layers.window)] = np.where(np.logical_and(*covers_cells(layers)), 1, _RAGGED_HOP)
+    effort = Effort(_LOOKS_AN_ARC * max(len(cost), _LEAST_ARCS_A_ROUND))
+    return cheapest_flow(layers.arcs, cost, maximum.value, effort, control.quiet()) or maximum
+
+
 def most_flow(
     network: Network,
     control: Control,
-    limits: Limits = FOR_AMOUNTS,
+    limits: Limits,
     *,
     seed: Breakpoints | None = None,
     only_if: int = 0,
@@ -145,6 +158,8 @@ def most_flow(
             bound = loose.value, layers.prices(loose.price)
         if bound[0] < only_if:
             break
+        if not _is_plan(layers, loose.flow):
+            loose = safe = _plainest(layers, loose, control)
         if not _is_plan(layers, loose.flow):
             arcs = cautious_arcs(layers, loose.flow)
             safe = maximum_flow(arcs, control, message)
@@ -163,7 +178,7 @@ def least_cost(
     amount: int,
     costs: Ints,
     control: Control,
-    limits: Limits = FOR_COSTS,
+    limits: Limits,
     *,
     within: float = 0,
 ) -> Bracket:

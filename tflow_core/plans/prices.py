@@ -37,7 +37,7 @@ class Prices(NamedTuple):
 
 
 class Tolls:
-    """`costs` has one entry a window, in the prices' unit. With no deadline, the last prices hold for ever."""
+    """`costs` has one entry a window, in the prices' unit. With no deadline, the last prices last."""
 
     def __init__(
         self, scenario: Scenario, prices: Prices, deadline: Number | None, costs: Ints | None = None

@@ -152,8 +152,9 @@ class Tracer:
             self._exits[link.tail].append((link, list(stream)))
         arriving, leaving = traffic.at_nodes()
         self._slots = {node: served(arriving.get(node, []), stream) for node, stream in leaving.items()}
-        for number, (node, own) in enumerate(leaving.items()):
+        for node, own in leaving.items():
             add(own, self._slots[node], -1)
+        for number, (node, own) in enumerate(leaving.items()):
             self._fraction = number / len(leaving)
             pending = self._branches(node, own, None)
             while pending:

@@ -21,7 +21,7 @@ from tflow_core.plans.routes_tracing import TooTangled, Tracer, Traffic, Way
 from tflow_core.plans.tidy_timing import retimed, without_loops
 from tflow_core.questions.answer import Answer
 
-LIMITS = Limits(at_once=30_000, expanded=1_600_000, effort=600_000, searching=2_000_000_000)
+LIMITS = Limits(at_once=30_000, expanded=1_600_000, effort=600_000, searching=3_000_000_000)
 _CLOSE_ENOUGH = 0.01
 
 

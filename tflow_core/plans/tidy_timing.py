@@ -1,8 +1,10 @@
 """Taking the loops and the dawdling out of a plan's ways, one way at a time."""
 
+from itertools import accumulate
+
 from tflow_core.control import Control
 from tflow_core.model.numbers import ratio
-from tflow_core.plans.routes_streams import BOUNDLESS, Stream, add, mirrored, served, shifted, summed
+from tflow_core.plans.routes_streams import BOUNDLESS, Stream, add, common, mirrored, served, shifted, summed
 from tflow_core.plans.routes_tracing import Leg, Link, Traffic, Way
 
 _MOST_STEPS = 3_000_000
@@ -24,7 +26,8 @@ def without_loops(way: Way) -> Way | None:
 def retimed(traffic: Traffic, ways: list[Way], control: Control, *, hurry: bool) -> list[Way]:
     """Each way arrives as early as the others let it, if in a `hurry`, and then leaves as late as it can.
 
-    The way's own old times are free to it, so it never arrives later. Ways beyond the effort stay as they are.
+    The way's own old times are free to it, so it never arrives later. Once the effort is spent,
+    the other ways stay as they are.
     """
     ways = sorted(ways, key=lambda way: way.arrivals[-1][1])
     free, ready = _free_rates(traffic, ways), _supplies(traffic, ways)
@@ -53,11 +56,30 @@ def retimed(traffic: Traffic, ways: list[Way], control: Control, *, hurry: bool)
     return ways
 
 
+def nonstop(traffic: Traffic, ways: list[Way], last: int, control: Control) -> list[Way]:
+    """As much of each way as can go by the tick `last` without any stop, and so without any storage."""
+    ways = sorted(filter(None, map(without_loops, ways)), key=lambda way: way.arrivals[0][0])
+    free, found = _free_rates(traffic, []), []
+    for number, (way, ready) in enumerate(zip(ways, _supplies(traffic, ways), strict=True)):
+        control.step("Scheduling without stops", number / len(ways))
+        *offsets, whole = accumulate((link.transit for link, _ in way.legs), initial=0)
+        links = [(link, offset) for (link, _), offset in zip(way.legs, offsets, strict=True)]
+        slots = [(0, last - whole, BOUNDLESS)]
+        for link, offset in reversed(links):
+            slots = shifted(common(free[link], shifted(slots, offset)), -offset)
+        if leaving := served(ready, slots):
+            found.append(Way([(link, shifted(leaving, offset)) for link, offset in links]))
+            for link, stream in found[-1].legs:
+                add(free[link], stream, -1)
+    return found
+
+
 def _free_rates(traffic: Traffic, ways: list[Way]) -> dict[Link, Stream]:
-    pieces: dict[Link, Stream] = {}
+    """What the ways leave of the rate of each link that the plan uses."""
+    pieces: dict[Link, Stream] = {link: [] for link in traffic.flows}
     for way in ways:
         for link, stream in way.legs:
-            pieces.setdefault(link, []).extend((start, end, -rate) for start, end, rate in stream)
+            pieces[link].extend((start, end, -rate) for start, end, rate in stream)
     per_rate = ratio(traffic.tick, traffic.quantum)
     spans = traffic.grid.start.tolist(), traffic.grid.end.tolist()
     for link, window, start, end in zip(traffic.links, traffic.scenario.columns.windows, *spans, strict=True):

@@ -154,7 +154,7 @@ def answer(scenario: Scenario, request: Request) -> Answer:
     parcel = tidy(min([1, *filter(None, limits)]))
     flows = [(int(network.edge[w]), tick * step, (tick + 1) * step, ratio(parcel, step)) for w, tick in hops]
     plan = Plan.of(flows)
-    if check_plan(scenario, plan, time + step).delivered < parcel:
+    if hops and check_plan(scenario, plan, time + step).delivered < parcel:
         raise CheckFailed("The route failed its independent check. This is a bug in tflow.")
     route = [
         {
@@ -167,9 +167,10 @@ def answer(scenario: Scenario, request: Request) -> Answer:
         for edge, (window, tick) in zip(edges, hops, strict=True)
     ]
     through = f", through {listed([node.label for node in nodes[1:-1]], 8)}" if len(hops) > 1 else ""
+    way = counted(len(hops), "hop") + through
     lines = (
         f"The fastest route reaches {sink.label} after {when(scenario, time)}.",
-        f"It leaves {nodes[0].label} at {when(scenario, leaves)} and takes {counted(len(hops), 'hop')}{through}.",
+        f"It leaves {nodes[0].label} at {when(scenario, leaves)} and takes {way}.",
     )
     return Answer(
         scenario,

@@ -13,9 +13,12 @@ from tflow_core.expansion.refining import Bracket, most_flow
 from tflow_core.model.numbers import Number, tidy
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_duration
+from tflow_core.plans.check import check_plan
 from tflow_core.plans.grid import FOREVER
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.prices import Prices, Tolls
+from tflow_core.plans.routes_tracing import TooTangled, Tracer, Traffic
+from tflow_core.plans.tidy_timing import nonstop
 from tflow_core.questions.answer import Answer
 from tflow_core.questions.expanded import answer_with_cut, bounded_answer
 from tflow_core.questions.request import Request
@@ -26,13 +29,29 @@ _MOST_UNDECIDED_PROBES = 4
 def maximum(scenario: Scenario, request: Request, relaxed: Answer) -> Answer:
     """The most by the deadline. `relaxed` is the answer without storage limits."""
     network = to_network(scenario, request.due)
-    found = most_flow(network, request.control)
+    found = most_flow(network, request.control, refining.FOR_AMOUNTS)
     plan = found.best.plan(request.control) if found.best else Plan.of()
     # The cut without storage may be the tighter one, and it is the simpler to explain.
     simple = _as_prices(relaxed, network.horizon)
     bound = Tolls(scenario, simple, request.due).total
     cut = simple if bound is not None and bound <= found.bound * network.quantum else found.prices
-    return bounded_answer(scenario, network, plan, cut, request.due)
+    answer = bounded_answer(scenario, network, plan, cut, request.due)
+    if answer.optimal:
+        return answer
+    other = bounded_answer(
+        scenario, network, _nonstop(relaxed, request.due, request.control), cut, request.due
+    )
+    return max(answer, other, key=lambda each: each.delivered)
+
+
+def _nonstop(relaxed: Answer, deadline: Number, control: Control) -> Plan:
+    """Its routes, with all waiting done at the sources. This suits roads, where refining does worst."""
+    traffic = Traffic(relaxed.scenario, relaxed.plan)
+    try:
+        ways = nonstop(traffic, Tracer(traffic, control).ways, deadline // traffic.tick, control)
+    except TooTangled:
+        return Plan.of()
+    return traffic.plan(leg for way in ways for leg in way.legs)
 
 
 def _as_prices(relaxed: Answer, last: int) -> Prices:
@@ -55,10 +74,10 @@ def quickest(scenario: Scenario, request: Request, relaxed: Answer) -> Answer:
     search.short, search.cut = first - 1, _as_prices(relaxed, first - 1)
     search.probe(first)
     if search.enough is None:
-        distant = search.probe(search.far)
-        if distant.bound < search.wanted:
-            return search.never(search.probe(search.far, whole=True), None)
-        search.narrow(first)
+        search.offer(_nonstop(relaxed, search.far * search.step, request.control), search.far)
+    if search.enough is None and search.probe(search.far).bound < search.wanted:
+        return search.never(search.probe(search.far, whole=True), None)
+    search.narrow(first)
     return search.least()
 
 
@@ -74,7 +93,7 @@ class _Search:
         self.settled, self.far = _settled_and_far(endless, self.wanted)
         self.short = -1
         self.cut: Prices | None = None
-        self.enough: tuple[int, Bracket] | None = None
+        self.enough: tuple[int, Plan] | None = None
         self._undecided: list[int] = []
         self._seed: Breakpoints | None = None
 
@@ -97,7 +116,7 @@ class _Search:
         """With `whole`, the best plan is wanted even if not everything can be in."""
         found = self._solve(ticks, whole)
         if found.best and found.best.value >= self.wanted:
-            self.enough = ticks, found
+            self.offer(found.best.plan(self.control), ticks)
         elif ticks == self.far:
             return found
         elif found.bound < self.wanted:
@@ -107,6 +126,13 @@ class _Search:
         if len(found.points) < refining.FOR_AMOUNTS.at_once and ticks != self.far:
             self._seed = found.points
         return found
+
+    def offer(self, plan: Plan, ticks: int) -> None:
+        """Keep a plan for that deadline if it brings everything in. It may well be done sooner."""
+        checked = check_plan(self.scenario, plan, ticks * self.step)
+        if checked.delivered == self.supply:
+            done = max(-(-checked.last_arrival // self.step), int(self.network.supply_at.max(initial=0)) + 1)
+            self.enough = min(done, ticks), plan
 
     def narrow(self, first: int) -> None:
         """Stride out from the lower bound, and then bisect. A deadline left undecided counts as too early."""
@@ -120,13 +146,13 @@ class _Search:
 
     def least(self) -> Answer:
         assert self.cut is not None
-        if self.enough is None or self.enough[1].best is None:
+        if self.enough is None:
             raise InputError(
                 "undecided: within the storage limits no plan was found for everything, and none is ruled "
                 f"out after {format_duration(self.short * self.step)}; use a coarser resolution, or ask "
                 "for the maximum amount by a deadline (max-flow)"
             )
-        ticks, plan = self.enough[0], self.enough[1].best.plan(self.control)
+        ticks, plan = self.enough
         proof = Tolls(self.scenario, self.cut, self.short * self.step)
         if proof.total is None or proof.total >= self.supply:
             self._refuse("no plan is quicker")

@@ -20,7 +20,7 @@ def core_count() -> int:
 
 
 class Processes(Executor):
-    """Unlike the standard process pool, it needs no `__main__` guard, and shutting down ends running calls."""
+    """Unlike the standard pool, it needs no `__main__` guard, and shutting down ends running calls."""
 
     def __init__(self, count: int) -> None:
         self._threads, self._own = ThreadPoolExecutor(count), threading.local()

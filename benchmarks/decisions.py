@@ -1,0 +1,60 @@
+"""Sweeps against cold solves and against one worker, and tidied plans against the least travel time."""
+
+import random
+import time
+
+from benchmarks.instances import instance
+from benchmarks.report import print_table
+from tflow_core import load, solve, whatif
+from tflow_core.plans.costs import plan_cost
+from tflow_core.plans.tidy import tidy
+
+
+def _seconds(work, *arguments, **named) -> float:
+    began = time.perf_counter()
+    work(*arguments, **named)
+    return time.perf_counter() - began
+
+
+def _sweep_rows() -> list[tuple[str, str, str]]:
+    scenario = instance("chicago-10")
+    baseline = solve(scenario, "max-flow")
+    ids = [edge.id for edge in scenario.edges]
+    hundred = whatif.failures(scenario, only=random.Random(1).sample(ids, 100))
+    cold = sum(_seconds(solve, whatif.apply_variant(scenario, variant), "max-flow") for variant in hundred)
+    swept = _seconds(whatif.sweep, baseline, hundred, workers=1)
+    # Edges in use, so that each needs a solve; the workers' start is part of their time.
+    used = sorted({ids[edge] for edge in baseline.plan.edge.tolist()})
+    many = whatif.failures(scenario, only=random.Random(1).sample(used, 300))
+    one, two = (_seconds(whatif.sweep, baseline, many, workers=count) for count in (1, 2))
+    return [
+        (
+            "Losing each of 100 edges, in cold solves",
+            f"{100 * swept / cold:.0f} ({swept:.1f} s)",
+            "under 100",
+        ),
+        ("Two workers against one, 300 edges in use", f"{one / two:.2f} times ({two:.1f} s)", "at least 1.6"),
+    ]
+
+
+def _tidy_row(name: str) -> tuple[str, ...]:
+    chicago = name.startswith("chicago")
+    answer = solve(instance(name), "max-flow") if chicago else solve(load(f"example:{name}"))
+    began = time.perf_counter()
+    neat = tidy(answer)
+    seconds = time.perf_counter() - began
+    least = solve(answer.scenario, "min-cost", deadline=answer.time).details["cost_bound"]
+    ratios = (float(plan_cost(answer.scenario, each.plan, travel=True) / least) for each in (answer, neat))
+    return name, *(f"{ratio:.4f}" for ratio in ratios), "at most 1.02", f"{seconds:.1f} s"
+
+
+def main() -> None:
+    print_table(("chicago-10", "Measured", "Target"), _sweep_rows())
+    print_table(
+        ("Travel time over the proven least", "As solved", "Tidied", "Target", "Tidying takes"),
+        map(_tidy_row, ("office", "town", "constellation", "mars", "chicago-60")),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""Storage limits against the explicit time-expanded network."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from tests.deciding import chain, relay_scenario, without_storage
+from tests.oracle import most_by, random_scenario
+from tflow_core import InputError, Window, load, solve
+from tflow_core.expansion import refining
+from tflow_core.model.editing import with_terminals
+from tflow_core.plans.prices import Prices, Tolls
+
+PASSES = (Window(0, 10, 5, 1), Window(40, 50, 5, 1)), (Window(20, 30, 9, 1), Window(60, 70, 9, 1))
+
+
+@pytest.fixture(params=["expanded", "refined"])
+def either_way(request, monkeypatch):
+    if request.param == "refined":
+        monkeypatch.setattr(refining, "FOR_AMOUNTS", refining.Limits(0, 0, 2_000_000))
+
+
+def test_the_method_expanded_matches():
+    for seed in range(120):
+        scenario = random_scenario(seed, storage=True, fractions=seed % 3 == 1, unlimited=seed % 3 == 2)
+        if (expected := most_by(scenario, scenario.deadline)) is not None:
+            answer = solve(scenario, "max-flow", method="expanded")
+            assert (answer.delivered, answer.optimal) == (expected, True), seed
+
+
+def test_the_method_expanded_refuses_what_is_too_large():
+    with pytest.raises(InputError, match="use the method engine"):
+        solve(chain((Window(rate=1),)), "max-flow", method="expanded", deadline=10**9)
+
+
+def test_maximum_matches(either_way):
+    held_back = 0
+    for seed in range(100):
+        scenario = relay_scenario(seed, 1 + seed % 3)
+        answer = solve(scenario, "max-flow")
+        assert (answer.delivered, answer.optimal) == (most_by(scenario, scenario.deadline), True), seed
+        assert "overfull" not in answer.details
+        assert all(Fraction(number).denominator == 1 for flow in answer.plan for number in flow), seed
+        if answer.delivered < solve(without_storage(scenario), "max-flow").delivered:
+            held_back += 1
+            assert answer.details["full_storage"], seed
+    assert held_back > 10
+
+
+def test_quickest_is_least_or_never(either_way):
+    later = nevers = 0
+    for seed in range(50):
+        scenario = relay_scenario(seed, again=seed % 2)
+        answer, relaxed = solve(scenario), solve(without_storage(scenario))
+        assert answer.optimal and "overfull" not in answer.details, seed
+        if answer.time is None:
+            nevers += relaxed.time is not None
+            assert answer.delivered == most_by(scenario, 200) < scenario.supply, seed
+        else:
+            later += answer.time > relaxed.time
+            assert most_by(scenario, answer.time - 1) < scenario.supply == answer.delivered, seed
+    assert later and nevers
+
+
+def test_little_effort_gives_a_valid_plan_and_a_bound(monkeypatch):
+    monkeypatch.setattr(refining, "FOR_AMOUNTS", refining.Limits(0, 0, 0))
+    gaps = 0
+    for seed in range(50):
+        scenario = relay_scenario(seed, 3)
+        answer, expected = solve(scenario, "feasibility"), most_by(scenario, scenario.deadline)
+        gaps += not answer.optimal
+        assert (
+            answer.delivered == expected if answer.optimal else answer.delivered <= expected <= answer.bound
+        )
+    assert gaps > 3
+
+
+def test_full_storage_is_named():
+    answer = solve(chain(*PASSES, storage=20), "max-flow")
+    assert answer.delivered == 40
+    assert {entry["node"] for entry in answer.to_dict()["full_storage"]} == {"n1"}
+    assert "Storage at n1 holds things back." in answer.warnings
+    assert solve(chain(*PASSES, storage=20, supply=41)).time is None
+    assert solve(chain(*PASSES, storage=20, supply=29)).time == 62
+
+
+def test_a_wrong_cut_proves_nothing():
+    scenario = chain(*PASSES, storage=20)
+
+    def capacity(*rows):
+        return Tolls(scenario, Prices(*np.array(rows).T, 1), 100).total
+
+    assert capacity((0, 0, 0), (1, 0, 0), (1, 15, 1), (1, 35, 0), (1, 55, 1), (2, 0, 1)) == 40
+    assert capacity((0, 0, 0), (1, 0, 0), (1, 15, 1), (2, 0, 1)) == 70
+    assert capacity((0, 0, 1), (1, 0, 1), (2, 0, 1)) is None
+    assert capacity((0, 0, 0), (1, 0, 0), (2, 0, 0)) is None
+
+
+@pytest.mark.parametrize("memory", [0, 10**9])
+def test_thirty_days_of_mars_in_milliseconds_are_proven(samples, memory):
+    mars = load(samples / "contacts/ccsds-csv/mars/planned_contacts.csv")
+    mars = replace(mars, nodes=[replace(node, storage=memory) for node in mars.nodes])
+    answer = solve(with_terminals(mars, {"mr1": None}, {"mr1c": None}), "max-flow", deadline=2_592_000)
+    assert answer.optimal and 0 < answer.delivered < 1_863_306_754_000

@@ -25,7 +25,7 @@ OPTIONS = (
 )
 
 _NEEDED = ("source", "destination", "contact_start_s", "contact_end_s", "data_rate_bps")
-_START = re.compile(r"starting time:?([^,;]*)", re.IGNORECASE)
+_START = re.compile(r"starting[ _-]?time:?([^,;]*)", re.IGNORECASE)
 
 
 def _is_header(keys: list[str]) -> bool:
@@ -85,8 +85,8 @@ def _columns(table: Table) -> tuple[int, int, int, int, int, int | None, int | N
 
 
 def _spelling(table: Table, source: Source) -> Callable[[str], str]:
-    """Numbers need no sorting out where no cell can hold a comma."""
-    is_plain = table.separator == "," and table.decimal != "comma" and '"' not in source.text()
+    """Numbers need no sorting out where no cell can hold a comma or a typeset minus."""
+    is_plain = table.separator == "," and table.decimal != "comma" and not re.search('["−]', source.text())
     return str if is_plain else table.decimals.plain
 
 

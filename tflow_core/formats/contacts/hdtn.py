@@ -116,7 +116,7 @@ def _rate(
 def write(scenario: Scenario, writing: Writing) -> bytes:
     notes = writing.notes
     numbers = node_numbers(scenario, 0, _LARGEST, notes)
-    entries = []
+    entries: list[str] = []
     for (tail, head), pieces in links(scenario, writing, "bits", _shift(scenario, writing)).items():
         writing.control.step("Writing contacts")
         for start, end, rate, delay, confidence in pieces:

@@ -26,6 +26,10 @@ class Disjoint(Generic[Span]):
 
     def add(self, span: Span) -> bool:
         """Add it, unless it overlaps one that is there."""
+        last = self._blocks[-1]
+        if len(last) < _BLOCK and (not last or last[-1][1] <= span[0]):  # most files are in time order
+            last.append(span)
+            return True
         number, block, index = self._locate(span[0])
         following = (
             block[index][0] if index < len(block) else next(iter(self._bounds[number : number + 1]), None)

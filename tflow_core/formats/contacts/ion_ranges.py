@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from functools import lru_cache
 from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
@@ -23,6 +24,7 @@ class Range(NamedTuple):
     implied: bool = False  # by a line for the other direction
 
 
+@lru_cache(maxsize=4096)
 def _covers_both(tail: str, head: str) -> bool:
     return [int(part) for part in tail.split(".")] < [int(part) for part in head.split(".")]
 
@@ -36,13 +38,15 @@ class IonRanges:
 
     def add(self, tail: str, head: str, new: Range, line: int) -> None:
         ranges = self._ranges[tail, head]
+        if ranges.add(new):
+            if _covers_both(tail, head):
+                self._ranges[head, tail].add(Range(new.start, new.end, new.delay, True))
+            return
         same = ranges.pop(new.start)
-        if (same and not same.implied) or not ranges.add(new):
+        if not (same and same.implied and ranges.add(new)):
             self._notes.skip("range overlaps an earlier one, so ION refuses it", line)
             if same:
                 ranges.add(same)
-        elif _covers_both(tail, head):
-            self._ranges[head, tail].add(Range(*new[:3], implied=True))
 
     def delete(self, tail: str, head: str, start: Number | None) -> bool:
         """A start of None deletes all. Says whether there was any."""
@@ -93,10 +97,10 @@ class DtnSimRanges:
 
     def delays(self, pair: Pair, contacts: list[Contact]) -> list[Number | None]:
         ranges = sorted(self._ranges.get(frozenset(pair), ()))
-        longest = list(accumulate(ranges, lambda a, b: max(a, b, key=itemgetter(1, 2))))
+        farthest = list(accumulate((known[1:3] for known in ranges), max))  # the end and its delay
         found = (bisect_right(ranges, contact.start, key=_start) - 1 for contact in contacts)
         return [
-            longest[index].delay if index >= 0 and longest[index].end >= contact.end else None
+            farthest[index][1] if index >= 0 and farthest[index][0] >= contact.end else None
             for index, contact in zip(found, contacts, strict=True)
         ]
 

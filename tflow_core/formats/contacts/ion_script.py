@@ -21,6 +21,7 @@ _MARKER = re.compile(r"\s*##\s*(begin|end)\s+(\w+(?:admin|config))(?:\s+(\S+))?\
 _NAME = re.compile(r'# node (\d+) is ("(?:[^"\\]|\\.)*")')
 _OPEN_END = re.compile(r"# an end of (\+\d+) is open")
 _NODE = re.compile(r"\d{1,20}(\.\d{1,10})?", re.ASCII)
+_PLAIN_TIME = re.compile(r"\+(?:0|[1-9][0-9]{0,18})")
 _HEX = re.compile(r"0x[0-9a-f]{1,16}")
 
 
@@ -41,7 +42,7 @@ class Script:
         self._notes = plan.notes
         lines = text.split("\n")
         markers = {n: m for n, line in enumerate(lines, 1) if "##" in line and (m := _MARKER.fullmatch(line))}
-        self.is_host_file = bool(markers)
+        self.is_host_file, self.may_have_dates = bool(markers), ":" in text
         wanted = {None, _tag(list(markers.values()), plan.reading)}
         sections: set[tuple[str, str | None]] = set()
         inside = not markers
@@ -148,12 +149,15 @@ class Fields:
         return str(number)
 
     def time(self, word: str) -> Number:
-        if ":" in word:
+        if _PLAIN_TIME.fullmatch(word):
+            after = self._offset + int(word) * SECOND
+        elif ":" in word:
             return unix_micros(word)
-        if self._is_ion and word[0] != "+" and word != "0":
+        elif self._is_ion and word[0] != "+" and word != "0":
             raise InputError(f"{quoted(word)} is not a time; ION takes +SECONDS or yyyy/mm/dd-hh:mm:ss")
-        seconds = word.removeprefix("+")
-        after = self._offset + micros(self.number(seconds) if self._is_ion else seconds)
+        else:
+            seconds = word.removeprefix("+")
+            after = self._offset + micros(self.number(seconds) if self._is_ion else seconds)
         if self._reference is not None:
             return self._reference + after
         self._load_time_matters = True
@@ -190,7 +194,7 @@ def _load_time(script: Script, reading: Reading) -> int | None:
     if given := reading.options["load_time"]:
         return moment_of(given)
     dated, earliest = False, moment_of(datetime.now(UTC))
-    for _, verb, subject, values in script.commands:
+    for _, verb, subject, values in script.commands if script.may_have_dates else ():
         times = [subject] if verb == "@" else values[:2] if verb in "acd" else ()
         for position, word in enumerate(times):
             if ":" in word and word != LAST_DATE:

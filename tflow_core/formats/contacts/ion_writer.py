@@ -95,13 +95,13 @@ def _joined(pieces: list[Piece]) -> list[Piece]:
 def _loadable(pieces: list[Piece], is_old: bool, notes: Notes) -> list[Piece]:
     largest, fitted = LARGEST_OLD_RATE if is_old else _LARGEST, []
     for piece, following in pairwise([*pieces, Piece(-1, -1, 0, 0)]):
-        if piece.rate is None:
+        if (rate := piece.rate) is None:
             notes.warn(f"ION has no unlimited rate; {LARGEST_OLD_RATE:,} bytes a second was written")
             piece = piece._replace(rate=LARGEST_OLD_RATE)
-        elif piece.rate > largest:
+        elif rate > largest:
             notes.warn(f"Rates were capped at {largest:,} bytes a second, the most that ION holds")
             piece = piece._replace(rate=largest)
-        elif piece.rate > LARGEST_OLD_RATE:
+        elif rate > LARGEST_OLD_RATE:
             notes.warn("Some rates are too large for ION 4.1.3 and older (option ion_version caps them)")
         if piece.end == following.start and is_old:
             notes.warn("Contacts that touched the next one were ended 1 s early, for ION 4.1.3")

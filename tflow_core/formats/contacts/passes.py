@@ -53,7 +53,8 @@ def aligned_rows(text: str, plan: ContactPlan) -> list[Row]:
 def check_duration(plan: ContactPlan, sighting: Sighting, seconds: str) -> None:
     """A report gives the duration too, which shows up times that were damaged."""
     is_plain = re.fullmatch(r"[0-9]{1,15}(\.[0-9]{0,15})?", seconds)
-    if is_plain and abs(micros(seconds[:20]) - (sighting.end - sighting.start)) > 2 * SECOND:
+    length = sighting.end - sighting.start
+    if is_plain and not length - 2 * SECOND <= micros(seconds) <= length + 2 * SECOND:
         plan.notes.default("duration disagrees with the start and stop, which were used", sighting.line)
 
 
@@ -82,7 +83,7 @@ def add_passes(plan: ContactPlan, sightings: list[Sighting]) -> None:
 
 
 def warn_of_shared_antennas(plan: ContactPlan, sightings: Iterable[Sighting]) -> None:
-    busy = defaultdict(list)
+    busy: dict[str, list[tuple[Number, Number]]] = defaultdict(list)
     for sighting in sightings:
         busy[sighting.first].append(sighting[2:4])
         busy[sighting.second].append(sighting[2:4])

@@ -1,6 +1,7 @@
 """From a file's contacts to a scenario: the rules that are the same in every format."""
 
 import math
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -17,7 +18,7 @@ from tflow_core.formats.contacts.values import FOREVER, SECOND, date_of, micros
 from tflow_core.formats.decimals import Ambiguous
 from tflow_core.formats.reading import Reading
 from tflow_core.model.editing import fresh_id
-from tflow_core.model.numbers import Number, ratio
+from tflow_core.model.numbers import Number, quoted, ratio
 from tflow_core.model.scenario import Edge, Extra, Node, Scenario, Window
 from tflow_core.model.units import format_date, format_duration
 from tflow_core.options import Option
@@ -169,6 +170,7 @@ class ContactPlan:
         """`origin` is the Unix moment of time 0 if contacts have dates; otherwise `epoch` may give one."""
         if not self._links:
             self._explain_emptiness()
+        self._warn_of_look_alikes()
         edges: dict[str, Edge] = {}
         grid = SECOND
         for (tail, head, kind), link in self._links.items():
@@ -188,6 +190,13 @@ class ContactPlan:
             epoch=epoch if origin is None else date_of(origin),
             extra=extra,
         )
+
+    def _warn_of_look_alikes(self) -> None:
+        first: dict[str, str] = {}
+        for id in self.nodes:
+            other = first.setdefault(unicodedata.normalize("NFKC", id).casefold().strip(" ."), id)
+            if other != id:
+                self.notes.default("node is spelled almost like another, and was kept apart", quoted(id))
 
     def _explain_emptiness(self) -> None:
         for cause, place in self._faults.items():

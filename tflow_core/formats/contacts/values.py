@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from tflow_core.errors import InputError, at_place
 from tflow_core.formats.reading import Reading
-from tflow_core.model.numbers import Number, exact, quoted, tidy
+from tflow_core.model.numbers import LARGEST, Number, exact, quoted, tidy
 from tflow_core.model.units import parse_rate
 
 LIGHT_METRES_PER_S = 299_792_458
@@ -27,6 +27,8 @@ _MOMENT = re.compile(
 
 def micros(seconds: object) -> Number:
     """Seconds, as text or as a number, in microseconds. Nothing is rounded."""
+    if type(seconds) is int and 0 <= seconds <= LARGEST:
+        return seconds * SECOND
     if type(seconds) is str and len(seconds) < 25 and seconds.isascii():
         whole, _, part = seconds.partition(".")
         if len(part) <= 6 and whole.isdigit() and (not part or part.isdigit()):
@@ -36,7 +38,7 @@ def micros(seconds: object) -> Number:
 
 def unix_micros(text: str) -> Number:
     """A UTC date and time: `1 Jun 2027 14:00:00.5`, `2027/06/01-14:00:00`, ISO, or ISO by day of the year."""
-    match = _MOMENT.fullmatch(text)
+    match = _MOMENT.fullmatch(" ".join(text.split()))
     if not match or (day := _unix_day(match[1])) is None:
         raise InputError(f"{quoted(text)} is not a date such as 1 Jun 2027 14:00:00 or 2027/06/01-14:00:00")
     minutes = (day * 24 + int(match[2])) * 60 + int(match[3])

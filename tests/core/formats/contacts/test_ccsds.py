@@ -57,3 +57,8 @@ def test_dirty_rows_are_reported(read):
 def test_other_units_are_not_misread(read, old, new):
     with pytest.raises(InputError, match="line 1"):
         read(HEADER.replace(old, new) + "a,b,0,9,5,0,x")
+
+
+def test_nodes_spelled_almost_alike_are_reported(read):
+    plan = read(HEADER + "probe,b,0,−1,5,0,x\nPROBE,b,0,9,5,0,x").scenario
+    assert windows(plan, "probe", "b") == [(0, None, 5, 0)] and says(plan.warnings, "almost like another")

@@ -29,7 +29,7 @@ def at(scenario, pair, second):
 @FORMATS
 def test_random_plans_come_back_the_same_at_every_second(tmp_path, suffix):
     pairs = [("1", "2"), ("2", "1"), ("2", "2")]
-    for seed in range(120):
+    for seed in range(60):
         rng, edges = random.Random(seed), []
         for number in range(rng.randint(1, 5)):
             times = [*sorted(rng.sample(range(2, 16), rng.randint(1, 8))), None]

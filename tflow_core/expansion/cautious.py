@@ -51,4 +51,6 @@ def hindered_cells(layers: Layers, cautious: Arcs, guide: Ints, price: Ints) -> 
     hindered[arcs.tail[narrowed]] = hindered[arcs.head[narrowed]] = True
     hindered[tail[used & (price[cautious.tail[:count]] > price[tail])]] = True
     hindered[head[used & (price[cautious.head[:count]] < price[head])]] = True
-    return np.flatnonzero(hindered & ragged if (hindered & ragged).any() else ragged)
+    # Mending one cut only brings up the next, so once few cells are ragged they are all taken.
+    few = ragged.sum() * 20 < len(ragged)
+    return np.flatnonzero(ragged if few or not (hindered & ragged).any() else hindered & ragged)

@@ -13,7 +13,8 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from io import BufferedReader
+from typing import Any, TypeVar, cast
 
 from tflow_core.control import Control
 from tflow_core.errors import TflowError
@@ -143,8 +144,9 @@ def serve() -> None:
     """The child's loop."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A library that prints must not garble the replies.
-    while sys.stdin.buffer.peek(1):
-        function, arguments = pickle.load(sys.stdin.buffer)
+    requests = cast(BufferedReader, sys.stdin.buffer)
+    while requests.peek(1):
+        function, arguments = pickle.load(requests)
         try:
             reply = True, function(*arguments)
         except Exception as error:

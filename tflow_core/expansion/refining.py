@@ -24,7 +24,8 @@ from tflow_core.plans.plan import Plan
 from tflow_core.plans.prices import Prices
 
 _HOPS_CARRIED = 16
-_RAGGED_HOP = 4
+_RAGGED_HOP = 4  # the cost of one, beside 1 for any other hop
+_TICKS_NOT_WORTH_MERGING = 500
 _LOOKS_AN_ARC = 1_000
 _LEAST_ARCS_A_ROUND = 10_000  # what a round costs however small it is
 
@@ -73,10 +74,9 @@ class _Rounds:
 
     def layers(self) -> Iterator[Layers]:
         fits, spent = self._whole <= self._limits.expanded, 0
-        effort = self._limits.effort
-        if fits:  # Refining must not cost more than it could save; a search for costs gains less from it.
-            effort = min(effort, self._whole // (6 if self._limits.searching else 1))
-        while self._whole > self._limits.at_once:
+        effort = min(self._limits.effort, self._whole) if fits else self._limits.effort
+        short = fits and self._network.horizon <= _TICKS_NOT_WORTH_MERGING
+        while self._whole > self._limits.at_once and not short:
             size, first = max(self.points.size(), _LEAST_ARCS_A_ROUND), not spent
             spent += size
             if spent > effort and (fits or not first):

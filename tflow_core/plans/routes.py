@@ -98,7 +98,8 @@ class Routes(Sequence[Route]):
         for id, amount in at_home.items():
             if amount and answer.question != "fastest-route":
                 ready = [supply.at for supply in scenario.node(id).supplies]
-                found.append(Route(id, id, (), tidy(amount), *[(min(ready), max(ready))] * 2))
+                span = min(ready), max(ready)
+                found.append(Route(id, id, (), tidy(amount), span, span))
         self._routes = sorted(found, key=lambda route: (scenario.node_index[route.source], -route.amount))
 
     def _route(self, edges: tuple[int, ...], ways: list[Way]) -> Route:

@@ -8,6 +8,7 @@ from tflow_core.plans.routes_streams import BOUNDLESS, Stream, add, common, mirr
 from tflow_core.plans.routes_tracing import Leg, Link, Traffic, Way
 
 _MOST_STEPS = 3_000_000
+_PASSES = 3  # Each way that moves makes room for others.
 
 
 def without_loops(way: Way) -> Way | None:
@@ -24,35 +25,28 @@ def without_loops(way: Way) -> Way | None:
 
 
 def retimed(traffic: Traffic, ways: list[Way], control: Control, *, hurry: bool) -> list[Way]:
-    """Each way arrives as early as the others let it, if in a `hurry`, and then leaves as late as it can.
+    """Move each way's waiting to its source, as far as the other ways let it.
 
-    The way's own old times are free to it, so it never arrives later. Once the effort is spent,
-    the other ways stay as they are.
+    In a `hurry` it also goes as early as it can, and never ends later than the plan did; otherwise its
+    arrivals stay as they are. Its own old times are free to it, so all of it always gets through. Once the
+    effort is spent, the other ways stay as they are.
     """
-    ways = sorted(ways, key=lambda way: way.arrivals[-1][1])
+    ways = sorted(ways, key=lambda way: way.arrivals[0][0])
     free, ready = _free_rates(traffic, ways), _supplies(traffic, ways)
-    steps = 0
-    for number, way in enumerate(ways):
-        control.step("Moving waits to the start", number / len(ways))
+    steps, last = 0, max((way.arrivals[-1][1] for way in ways), default=0)
+    for turn in range(_PASSES * len(ways)):
+        control.step("Moving waits to the start", turn / len(ways) / _PASSES)
         if steps > _MOST_STEPS:
             break
-        for link, stream in way.legs:
-            add(free[link], stream)
-        link, leaving = way.legs[-1]
-        if hurry:
-            arriving = ready[number]
-            for link, _ in way.legs:
-                leaving = served(arriving, free[link])
-                arriving = shifted(leaving, link.transit)
-                steps += len(leaving)
-        legs = [(link, leaving)]
-        for link, _ in way.legs[-2::-1]:
-            leaving = mirrored(served(mirrored(leaving, -link.transit), mirrored(free[link])))
-            legs.append((link, leaving))
-            steps += 4 + len(leaving) + len(free[link]) // 8
-        for link, stream in legs:
-            add(free[link], stream, -1)
-        ways[number] = Way(legs[::-1])
+        number = turn % len(ways)
+        way = ways[number]
+        _book(free, way, 1)
+        new = _nonstop(way, ready[number], free, last) if hurry else None
+        if new is None or new.amount < way.amount:
+            new = _leaving_late(way, _earliest(way, ready[number], free) if hurry else way.legs[-1][1], free)
+        _book(free, new, -1)
+        ways[number] = new
+        steps += sum(4 + len(stream) + len(free[link]) // 8 for link, stream in new.legs)
     return ways
 
 
@@ -62,16 +56,42 @@ def nonstop(traffic: Traffic, ways: list[Way], last: int, control: Control) -> l
     free, found = _free_rates(traffic, []), []
     for number, (way, ready) in enumerate(zip(ways, _supplies(traffic, ways), strict=True)):
         control.step("Scheduling without stops", number / len(ways))
-        *offsets, whole = accumulate((link.transit for link, _ in way.legs), initial=0)
-        links = [(link, offset) for (link, _), offset in zip(way.legs, offsets, strict=True)]
-        slots = [(0, last - whole, BOUNDLESS)]
-        for link, offset in reversed(links):
-            slots = shifted(common(free[link], shifted(slots, offset)), -offset)
-        if leaving := served(ready, slots):
-            found.append(Way([(link, shifted(leaving, offset)) for link, offset in links]))
-            for link, stream in found[-1].legs:
-                add(free[link], stream, -1)
+        if (new := _nonstop(way, ready, free, last)).amount:
+            _book(free, new, -1)
+            found.append(new)
     return found
+
+
+def _book(free: dict[Link, Stream], way: Way, sign: int) -> None:
+    for link, stream in way.legs:
+        add(free[link], stream, sign)
+
+
+def _nonstop(way: Way, ready: Stream, free: dict[Link, Stream], last: int) -> Way:
+    *offsets, whole = accumulate((link.transit for link, _ in way.legs), initial=0)
+    links = [(link, offset) for (link, _), offset in zip(way.legs, offsets, strict=True)]
+    slots = [(0, last - whole, BOUNDLESS)]
+    for link, offset in reversed(links):
+        slots = shifted(common(free[link], shifted(slots, offset)), -offset)
+    leaving = served(ready, slots)
+    return Way([(link, shifted(leaving, offset)) for link, offset in links])
+
+
+def _earliest(way: Way, arriving: Stream, free: dict[Link, Stream]) -> Stream:
+    """The earliest that it can enter its last link."""
+    for link, _ in way.legs:
+        leaving = served(arriving, free[link])
+        arriving = shifted(leaving, link.transit)
+    return leaving
+
+
+def _leaving_late(way: Way, leaving: Stream, free: dict[Link, Stream]) -> Way:
+    """Every link as late as is in time for `leaving` into the last."""
+    legs = [(way.legs[-1][0], leaving)]
+    for link, _ in way.legs[-2::-1]:
+        leaving = mirrored(served(mirrored(leaving, -link.transit), mirrored(free[link])))
+        legs.append((link, leaving))
+    return Way(legs[::-1])
 
 
 def _free_rates(traffic: Traffic, ways: list[Way]) -> dict[Link, Stream]:

@@ -146,12 +146,13 @@ def answer(scenario: Scenario, request: Request) -> Answer:
     nodes = [*(scenario.node(edge.tail) for edge in edges), sink]
     leaves = (hops[0][1] if hops else last.start) * step
     limits: list[Number | None] = [
+        1,
         next(s.amount for s in nodes[0].supplies if s.amount != 0 and s.at <= leaves),
-        sink.sink and sink.sink.capacity,
+        sink.sink.capacity if sink.sink else None,
         *(node.storage for node in nodes),
         *((rate := scenario.columns.rate[network.row[window]]) and rate * step for window, _ in hops),
     ]
-    parcel = tidy(min([1, *filter(None, limits)]))
+    parcel = tidy(min(limit for limit in limits if limit))
     flows = [(int(network.edge[w]), tick * step, (tick + 1) * step, ratio(parcel, step)) for w, tick in hops]
     plan = Plan.of(flows)
     if hops and check_plan(scenario, plan, time + step).delivered < parcel:

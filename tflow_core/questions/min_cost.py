@@ -22,7 +22,7 @@ def answer(scenario: Scenario, request: Request) -> Answer:
     network, (costs, unit) = to_network(scenario, request.due), window_costs(scenario)
     amount = int(most.delivered // network.quantum)
     found = refining.least_cost(network, amount, costs[network.row], request.control, refining.FOR_COSTS)
-    plans = [found.best.plan(request.control)] if found.best else []
+    plans = [found.best.plan(request.control)] if found.best and not most.delivered % network.quantum else []
     plan = min([*plans, most.plan], key=lambda plan: plan_cost(scenario, plan))
 
     request.control.step("Checking the plan")

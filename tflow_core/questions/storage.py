@@ -167,7 +167,7 @@ class _Search:
         node, tick, value, top = distant.prices
         early = tick <= self.far // 2
         cuts = [Prices(node[early], tick[early], value[early], top), *([known] if known else [])]
-        proofs = [proof for cut in cuts if (proof := Tolls(self.scenario, cut, None)).total is not None]
+        proofs = [tolls for cut in cuts if (tolls := Tolls(self.scenario, cut, None)).total is not None]
         proof = min(proofs, key=lambda proof: proof.total or 0, default=None)
         if proof is None or proof.total is None or proof.total >= self.supply:
             raise InputError(

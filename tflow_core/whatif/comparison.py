@@ -92,7 +92,7 @@ def outcome_of(variant: Variant, baseline: Answer, answer: Answer) -> Outcome:
 
 
 def _effect(outcome: Outcome, lost: Number, never: int, timed: bool, unit: str, *, same_supply: bool) -> str:
-    amount = format_amount(abs(lost), unit)
+    amount = format_amount(max(lost, -lost), unit)
     if never > 0:
         return f"strands {amount} for good" if lost else "leaves no way through"
     if never < 0:
@@ -105,9 +105,9 @@ def _effect(outcome: Outcome, lost: Number, never: int, timed: bool, unit: str, 
             f"leaves {format_amount(outcome.shortfall, unit)} behind" if outcome.shortfall else "all fits"
         )
     if timed and (time := outcome.time_change):
-        parts.append(f"{'adds' if time > 0 else 'saves'} {format_duration(abs(time))}")
+        parts.append(f"{'adds' if time > 0 else 'saves'} {format_duration(max(time, -time))}")
     if cost := outcome.cost_change:
-        parts.append(f"{'raises' if cost > 0 else 'lowers'} the cost by {format_number(abs(cost))}")
+        parts.append(f"{'raises' if cost > 0 else 'lowers'} the cost by {format_number(max(cost, -cost))}")
     return " and ".join(parts) or ("still fits" if outcome.delivered_change else "makes no difference")
 
 

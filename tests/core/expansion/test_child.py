@@ -59,7 +59,7 @@ def test_a_busy_child_ends_when_its_parent_is_killed(tmp_path):
         "run_in_child(sum, range(10**15), control=control, message='')\n"
     )
     with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE) as parent:
-        pid = [int(parent.stdout.readline()) for _ in range(3)][0]
+        pid = [int(parent.stdout.readline()) for _ in range(3)][-1]
         assert is_running(pid)
         parent.kill()
     for _ in range(1000):

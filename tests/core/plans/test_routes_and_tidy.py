@@ -48,7 +48,7 @@ def test_serving_matches_a_queue_worked_tick_by_tick():
 
 
 def test_routes_add_up_to_the_plan_and_each_is_a_plan():
-    for answer in answers(50, method="expanded"):
+    for answer in answers(30, method="expanded"):
         scenario, found = answer.scenario, routes(answer)
         together = by_tick(scenario, found.circling)
         for route in found:

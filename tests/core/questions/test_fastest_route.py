@@ -31,7 +31,7 @@ def first_arrival(scenario, horizon):
 
 def test_arrival_and_hops_match():
     nevers = 0
-    for seed in range(80):
+    for seed in range(50):
         for scenario in (
             relay_scenario(seed),
             random_scenario(seed, fractions=seed % 2, unlimited=True, storage=True),

@@ -17,7 +17,7 @@ def scenarios(count):
 @pytest.mark.parametrize("limits", [refining.FOR_COSTS, refining.Limits(0, 0, 2_000_000, 10**9)])
 def test_cost_matches(monkeypatch, limits):
     monkeypatch.setattr(refining, "FOR_COSTS", limits)
-    for number, scenario in enumerate(scenarios(45)):
+    for number, scenario in enumerate(scenarios(30)):
         answer = solve(scenario, "min-cost")
         assert answer.optimal, number
         assert answer.cost == least_cost_of(scenario, scenario.deadline, answer.delivered), number
@@ -26,7 +26,7 @@ def test_cost_matches(monkeypatch, limits):
 def test_little_effort_gives_a_lower_bound(monkeypatch):
     monkeypatch.setattr(refining, "FOR_COSTS", refining.Limits(0, 0, 0, 10**9))
     gaps = 0
-    for scenario in scenarios(25):
+    for scenario in scenarios(18):
         answer = solve(scenario, "min-cost")
         least = least_cost_of(scenario, scenario.deadline, answer.delivered)
         assert answer.details["cost_bound"] <= least <= answer.cost

@@ -86,7 +86,7 @@ class Routes(Sequence[Route]):
         self._received = rechecked(answer, answer.plan).received
         self._traffic = traffic = Traffic(scenario, answer.plan)
         tracer = Tracer(traffic, control)
-        self.circling: Plan = traffic.plan(tracer.circling)  # a tidied plan has none
+        self.circling: Plan = traffic.plan(tracer.circling, control)  # a tidied plan has none
         groups: defaultdict[tuple[int, ...], list[Way]] = defaultdict(list)
         for way in tracer.ways:
             groups[tuple(link.edge for link, _ in way.legs)].append(way)
@@ -132,7 +132,7 @@ class Routes(Sequence[Route]):
 
     def plan(self, chosen: Sequence[Route]) -> Plan:
         """The part of the plan that these routes are, such as `routes.of(source)`."""
-        return self._traffic.plan(leg for route in chosen for leg in route.legs)
+        return self._traffic.plan((leg for route in chosen for leg in route.legs), Control())
 
     @cached_property
     def loads(self) -> list[Load]:

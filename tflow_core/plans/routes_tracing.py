@@ -106,13 +106,15 @@ class Traffic:
         for row, piece in zip(rows, pieces, strict=True):
             self.flows.setdefault(self.links[row], []).append(piece)
 
-    def plan(self, legs: Iterable[Leg]) -> Plan:
+    def plan(self, legs: Iterable[Leg], control: Control) -> Plan:
         """All of the legs together."""
         by_link: defaultdict[Link, Stream] = defaultdict(list)
         for link, stream in legs:
+            control.check()
             by_link[link] += stream
         pieces = []
         for link, stream in by_link.items():
+            control.check()
             pieces += [
                 (link.edge, *piece) for _, part in self.by_window(link, summed(stream)) for piece in part
             ]

@@ -63,19 +63,19 @@ def _keeps_amounts(answer: Answer) -> bool:
 def _candidates(answer: Answer, plan: Plan, control: Control) -> Iterator[Plan]:
     """The tidiest first. Each step moves waiting about, which a storage limit may not allow."""
     traffic = Traffic(answer.scenario, plan)
+
+    def plan_of(ways: list[Way]) -> Plan:
+        return traffic.plan((leg for way in ways for leg in way.legs), control)
+
     with suppress(TooTangled):
         traced = Tracer(traffic, control).ways
         ways = [short for way in traced if (short := without_loops(way))]
         if answer.curve is None:
-            yield _plan_of(traffic, retimed(traffic, ways, control, hurry=True))
-        yield _plan_of(traffic, retimed(traffic, ways, control, hurry=False))
-        yield _plan_of(traffic, ways)
-        yield _plan_of(traffic, traced)
+            yield plan_of(retimed(traffic, ways, control, hurry=True))
+        yield plan_of(retimed(traffic, ways, control, hurry=False))
+        yield plan_of(ways)
+        yield plan_of(traced)
     yield plan
-
-
-def _plan_of(traffic: Traffic, ways: list[Way]) -> Plan:
-    return traffic.plan(leg for way in ways for leg in way.legs)
 
 
 def _shortest(answer: Answer, before: Checked, control: Control) -> Plan | None:

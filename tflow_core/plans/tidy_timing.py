@@ -32,7 +32,7 @@ def retimed(traffic: Traffic, ways: list[Way], control: Control, *, hurry: bool)
     effort is spent, the other ways stay as they are.
     """
     ways = sorted(ways, key=lambda way: way.arrivals[0][0])
-    free, ready = _free_rates(traffic, ways), _supplies(traffic, ways)
+    free, ready = _free_rates(traffic, ways, control), _supplies(traffic, ways)
     steps, last = 0, max((way.arrivals[-1][1] for way in ways), default=0)
     for turn in range(_PASSES * len(ways)):
         control.step("Moving waits to the start", turn / len(ways) / _PASSES)
@@ -53,7 +53,7 @@ def retimed(traffic: Traffic, ways: list[Way], control: Control, *, hurry: bool)
 def nonstop(traffic: Traffic, ways: list[Way], last: int, control: Control) -> list[Way]:
     """As much of each way as can go by the tick `last` without any stop, and so without any storage."""
     ways = sorted(filter(None, map(without_loops, ways)), key=lambda way: way.arrivals[0][0])
-    free, found = _free_rates(traffic, []), []
+    free, found = _free_rates(traffic, [], control), []
     for number, (way, ready) in enumerate(zip(ways, _supplies(traffic, ways), strict=True)):
         control.step("Scheduling without stops", number / len(ways))
         if (new := _nonstop(way, ready, free, last)).amount:
@@ -94,10 +94,11 @@ def _leaving_late(way: Way, leaving: Stream, free: dict[Link, Stream]) -> Way:
     return Way(legs[::-1])
 
 
-def _free_rates(traffic: Traffic, ways: list[Way]) -> dict[Link, Stream]:
+def _free_rates(traffic: Traffic, ways: list[Way], control: Control) -> dict[Link, Stream]:
     """What the ways leave of the rate of each link that the plan uses."""
     pieces: dict[Link, Stream] = {link: [] for link in traffic.flows}
     for way in ways:
+        control.check()
         for link, stream in way.legs:
             pieces[link].extend((start, end, -rate) for start, end, rate in stream)
     per_rate = ratio(traffic.tick, traffic.quantum)

@@ -51,7 +51,7 @@ def _nonstop(relaxed: Answer, deadline: Number, control: Control) -> Plan:
         ways = nonstop(traffic, Tracer(traffic, control).ways, deadline // traffic.tick, control)
     except TooTangled:
         return Plan.of()
-    return traffic.plan(leg for way in ways for leg in way.legs)
+    return traffic.plan((leg for way in ways for leg in way.legs), control)
 
 
 def _as_prices(relaxed: Answer, last: int) -> Prices:

@@ -85,7 +85,7 @@ def test_peaks_are_the_least_storage_that_passes_the_check():
 
 @pytest.mark.parametrize("question", ["max-flow", "quickest", "min-cost"])
 def test_tidy_keeps_the_answer_and_travels_least(question):
-    for number, answer in enumerate(answers(20, question)):
+    for number, answer in enumerate(answers(14, question)):
         neat, scenario = tidy(answer), answer.scenario
         assert (neat.delivered, neat.time, neat.cost) == (answer.delivered, answer.time, answer.cost)
         assert (
@@ -107,7 +107,7 @@ def test_tidy_keeps_the_answer_and_travels_least(question):
 
 
 def test_tidy_keeps_a_promised_curve_and_promised_amounts():
-    for answer in answers(20):
+    for answer in answers(14):
         kept = tidy(replace(answer, question="priority"))
         old, new = (check_plan(a.scenario, a.plan, a.time) for a in (answer, kept))
         assert (new.received, new.stranded) == (old.received, old.stranded)

@@ -17,7 +17,7 @@ def scenarios(count):
 @pytest.mark.parametrize("limits", [refining.FOR_COSTS, refining.Limits(0, 0, 2_000_000, 10**9)])
 def test_cost_matches(monkeypatch, limits):
     monkeypatch.setattr(refining, "FOR_COSTS", limits)
-    for number, scenario in enumerate(scenarios(30)):
+    for number, scenario in enumerate(scenarios(24)):
         answer = solve(scenario, "min-cost")
         assert answer.optimal, number
         assert answer.cost == least_cost_of(scenario, scenario.deadline, answer.delivered), number

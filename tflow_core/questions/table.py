@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal
 
@@ -45,6 +44,23 @@ def _engine(target: str) -> Method:
     return Method("engine", "Standard", target)
 
 
+_BREAKPOINTS = Option(
+    "breakpoints",
+    "Merge steps",
+    "choice",
+    "exact",
+    "exact, or upper-bound: fewer steps, which can overstate and so never give a yes or a plan.",
+    ("exact", "upper-bound"),
+)
+_REDUCTION = Option(
+    "reduction",
+    "Rewrite",
+    "choice",
+    "plain",
+    "plain rewrites only the windows that start or end; starred rewrites all, and is slower.",
+    ("plain", "starred"),
+)
+
 _ALL = (
     Question(
         "quickest",
@@ -53,7 +69,7 @@ _ALL = (
         (
             _engine("quickest:answer"),
             Method("condensed", "Cross-check on merged time steps", "condensed:quickest"),
-            Method("small-degree", "Continuous time, for equal capacities", "small_degree:answer"),
+            Method("small-degree", "Exact time to one exit, for equal capacities", "small_degree:answer"),
         ),
         deadline="unused",
         contacts_title="Delivery time",
@@ -65,8 +81,8 @@ _ALL = (
         (
             _engine("by_deadline:feasibility"),
             Method("expanded", "Cross-check step by step", "expanded:feasibility"),
-            Method("condensed", "Cross-check on merged time steps", "condensed:feasibility"),
-            Method("hoppe-tardos", "Steady plan in whole units", "hoppe_tardos:answer"),
+            Method("condensed", "Cross-check on merged time steps", "condensed:feasibility", (_BREAKPOINTS,)),
+            Method("hoppe-tardos", "Steady plan in whole units", "hoppe_tardos:answer", (_REDUCTION,)),
         ),
     ),
     Question(
@@ -76,7 +92,7 @@ _ALL = (
         (
             _engine("by_deadline:max_flow"),
             Method("expanded", "Cross-check step by step", "expanded:max_flow"),
-            Method("condensed", "Cross-check on merged time steps", "condensed:max_flow"),
+            Method("condensed", "Cross-check on merged time steps", "condensed:max_flow", (_BREAKPOINTS,)),
         ),
         contacts_title="Maximum volume",
     ),
@@ -118,7 +134,16 @@ _ALL = (
             Method("condensed", "Long horizons, approximate", "lossy:condensed"),
             Method("proportional", "Losses in step with travel time", "lossy:proportional"),
         ),
-        options=(Option("epsilon", "Tolerance", "number", Fraction(1, 10), "The error allowed."),),
+        options=(
+            Option(
+                "epsilon",
+                "Tolerance",
+                "number",
+                None,
+                "The share by which condensed may run past the deadline (0.1 if empty), "
+                "or proportional may fall short (0 if empty).",
+            ),
+        ),
         uses=("storage", "gain"),
     ),
     Question(
@@ -127,10 +152,17 @@ _ALL = (
         "The maximum amount as chosen capacities grow.",
         (
             Method("cuts", "Standard", "parametric:cuts"),
-            Method("partition", "Interval by interval", "parametric:partition"),
+            Method("partition", "Least travel at every growth, for small networks", "parametric:partition"),
         ),
         options=(
             Option("lambda_max", "Grow up to", "number", 1, "The largest growth to consider."),
+            Option(
+                "lambda_at",
+                "Show the plan at",
+                "number",
+                None,
+                "The growth to plan for; the largest if empty.",
+            ),
             Option("waiting", "Allow waiting", "flag", True, "Whether flow may wait on the way."),
         ),
         uses=("storage", "rate_slope"),
@@ -140,7 +172,17 @@ _ALL = (
         "One convoy, no stops",
         "The cheapest maximum flow that leaves at one instant and never waits.",
         (Method("exact", "Standard", "single_departure:answer"),),
-        options=(Option("departure", "Leave at", "time", 0, "When everything sets out."),),
+        options=(
+            Option("departure", "Leave at", "time", 0, "When everything sets out."),
+            Option("whole_units", "Whole units", "flag", False, "Never split a vehicle or a packet."),
+            Option(
+                "departures",
+                "Times to compare",
+                "number",
+                0,
+                "How many departure times to try as well, from 0 to the deadline.",
+            ),
+        ),
         uses=("storage", "cost", "transit_end"),
         contacts_title="One burst, no storing",
     ),

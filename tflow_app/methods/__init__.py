@@ -1,0 +1,1 @@
+"""The papers' methods in the window."""

@@ -146,9 +146,9 @@ class Traffic:
 class Tracer:
     """`ways` and `circling`, which goes round without ever taking time, add up to the plan."""
 
-    def __init__(self, traffic: Traffic, control: Control) -> None:
+    def __init__(self, traffic: Traffic, control: Control, most_steps: int = MOST_STEPS) -> None:
         self.ways: list[Way] = []
-        self._control, self._steps = control, 0
+        self._control, self._steps_left = control, most_steps
         self._exits: defaultdict[int, list[Leg]] = defaultdict(list)
         for link, stream in traffic.flows.items():
             self._exits[link.tail].append((link, list(stream)))
@@ -199,6 +199,6 @@ class Tracer:
 
     def _spend(self, pieces: int) -> None:
         self._control.step("Tracing routes", self._fraction)
-        self._steps += pieces + 2
-        if self._steps > MOST_STEPS:
+        self._steps_left -= pieces + 2
+        if self._steps_left < 0:
             raise TooTangled("the plan has too many different routes to list; use a coarser resolution")

@@ -17,7 +17,7 @@ from tflow_core.plans.costs import plan_cost, window_costs
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.routes import is_standard, rechecked
 from tflow_core.plans.routes_streams import Stream, summed
-from tflow_core.plans.routes_tracing import TooTangled, Tracer, Traffic, Way
+from tflow_core.plans.routes_tracing import MOST_STEPS, TooTangled, Tracer, Traffic, Way
 from tflow_core.plans.tidy_timing import retimed, without_loops
 from tflow_core.questions.answer import Answer
 
@@ -68,7 +68,8 @@ def _candidates(answer: Answer, plan: Plan, control: Control) -> Iterator[Plan]:
         return traffic.plan((leg for way in ways for leg in way.legs), control)
 
     with suppress(TooTangled):
-        traced = Tracer(traffic, control).ways
+        # A plan that already travels least has less to gain.
+        traced = Tracer(traffic, control, MOST_STEPS if plan is answer.plan else MOST_STEPS // 10).ways
         ways = [short for way in traced if (short := without_loops(way))]
         if answer.curve is None:
             yield plan_of(retimed(traffic, ways, control, hurry=True))

@@ -63,11 +63,11 @@ def widening(side: int) -> Scenario:
 
 
 def cases() -> Iterator[tuple[str, str, Scenario, dict[str, Any]]]:
-    for side in (5, 10, 20):
+    for side in (5, 10, 13):
         yield "max-flow", "condensed", closing(side), {"deadline": 3600}
     for side in (3, 5, 7):
         yield "feasibility", "hoppe-tardos", closing(side), {"deadline": 3600}
-    for side in (5, 12, 16):
+    for side in (5, 12):
         yield "quickest", "small-degree", town(side), {}
     for side, steps in ((4, 200), (8, 200)):
         yield "lossy", "expanded", corner_to_middle(side), {"deadline": steps}
@@ -76,9 +76,9 @@ def cases() -> Iterator[tuple[str, str, Scenario, dict[str, Any]]]:
         yield "lossy", "proportional", corner_to_middle(side), {"deadline": 10**6}
     for side in (10, 20):
         yield "parametric", "cuts", widening(side), {"deadline": 3600, "lambda_max": 3}
-    for side, steps in ((4, 20), (6, 40)):
+    for side, steps in ((4, 20), (5, 30)):
         yield "parametric", "partition", widening(side), {"deadline": steps, "lambda_max": 3}
-    for side, steps in ((5, 40), (10, 60)):
+    for side, steps in ((5, 40), (8, 50)):
         yield "single-departure", "exact", corner_to_middle(side), {"deadline": steps}
     yield "single-departure", "exact", corner_to_middle(5), {"deadline": 40, "whole_units": True}
 

@@ -21,6 +21,7 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
+    "simplex_strategy": 4,  # Primal: sending nothing is a valid start, and this is several times quicker.
     "mip_rel_gap": 0.0,
     "mip_max_nodes": 20_000,
 }
@@ -97,6 +98,7 @@ class Model:
         self._lp.integrality_ = [
             kinds.kInteger if k in whole else kinds.kContinuous for k in range(len(program.columns))
         ]
+        self._highs.setOptionValue("simplex_strategy", 1)  # Branching needs the dual simplex.
         self._load(program, 1, 1, None)
         self._run()
         found = self._highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

@@ -23,7 +23,7 @@ from tflow_core.questions.answer import Answer
 from tflow_core.questions.request import Request
 from tflow_core.questions.sentences import when
 
-MOST_LINKS = 400_000
+MOST_LINKS = 200_000
 _USUAL_TOLERANCE = Fraction(1, 10)
 _NEGLIGIBLE = Fraction(1, 10**6)
 

@@ -32,7 +32,7 @@ from tflow_core.questions.request import Request
 from tflow_core.questions.sentences import arrive, obstacles, when
 from tflow_core.questions.starting import empty_flow
 
-MOST_PARTITION_LINKS = 12_000
+MOST_PARTITION_LINKS = 5_000
 
 
 @dataclass(frozen=True)

@@ -29,28 +29,32 @@ def test_differences_far_below_the_tolerances_still_decide():
         assert best.proven and best.values[0] == min(1, 1 + sign * HAIR)
 
 
-def packing(size, seed=1):
-    rng, program = random.Random(seed), Program(totals=[7] * size)
+def packing(size):
+    rng, program = random.Random(1), Program(totals=[7] * size)
     for _ in range(2 * size):
         program.column(
             [(row, rng.randint(1, 3)) for row in rng.sample(range(size), 3)], worth=rng.randint(1, 9)
         )
     for row in range(size):
         program.column([(row, 1)])
-    return program, [0] * (2 * size) + [7] * size
+    return program
 
 
 def test_a_whole_solution_is_proven_or_else_bounded(monkeypatch):
-    program, nothing = packing(6, seed=2)
+    program, nothing = Program(totals=[1, 1, 1]), [0, 0, 0, 1, 1, 1]
+    for row in range(3):  # Only one fits whole, but halves of all three are worth 8.
+        program.column([(row, 1), ((row + 1) % 3, 1)], worth=5 + (row == 0))
+    for row in range(3):
+        program.column([(row, 1)])
     values, bound = maximise_whole(program, nothing, Control())
-    assert not program.error(values) and program.value(values) == bound
+    assert not program.error(values) and program.value(values) == bound == 6
     monkeypatch.setattr(linear_whole, "_MOST_PROOF_WORK", 0)
-    assert maximise_whole(program, nothing, Control()).bound > bound
+    assert maximise_whole(program, nothing, Control()).bound == 8
 
 
 @pytest.mark.parametrize("whole", [False, True])
 def test_highs_is_interrupted_in_mid_solve(whole):
-    program, calls = packing(300)[0], []
+    program, calls = packing(300), []
     model = Model(program, Control(cancel=lambda: calls.append(1) or len(calls) > 2))
     with pytest.raises(Cancelled):
         model.solve_whole(program, range(900)) if whole else model.solve(program, 1, 1)

@@ -1,0 +1,1 @@
+"""What-ifs in the window: variants, rankings and sweeps."""

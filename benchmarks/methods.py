@@ -63,9 +63,9 @@ def widening(side: int) -> Scenario:
 
 
 def cases() -> Iterator[tuple[str, str, Scenario, dict[str, Any]]]:
-    for side in (5, 10, 13):
+    for side in (5, 10):
         yield "max-flow", "condensed", closing(side), {"deadline": 3600}
-    for side in (3, 5, 7):
+    for side in (3, 5):
         yield "feasibility", "hoppe-tardos", closing(side), {"deadline": 3600}
     for side in (5, 12):
         yield "quickest", "small-degree", town(side), {}

@@ -61,7 +61,7 @@ def grid_town(**options: object) -> Scenario:
         name=f"Grid town, {columns} × {rows}",
         unit="vehicles",
         scale=1,
-        question="quickest/small-degree" if columns * rows <= 144 else "quickest",
+        question="quickest/small-degree" if columns * rows <= 100 else "quickest",
     )
 
 

@@ -22,6 +22,7 @@ class Command:
 _ALL = (
     Command("solve", "Answer a question about a scenario.", "solve"),
     Command("sweep", "Try many what-ifs: failures, fixes, demand, closing times or variants.", "sweep"),
+    Command("report", "Write a report, a picture or an animation of an answer.", "report"),
     Command("info", "Say what a file holds, and what was assumed in reading it.", "info"),
     Command("convert", "Write a scenario, or its plan, in another format.", "convert"),
     Command("list", "List the examples, questions or formats, with their options.", "listing"),

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from tflow_app.canvas.editor import NetworkEditor
 from tflow_app.dialogs.exporting import ExportDialog
 from tflow_app.inspector.panel import Inspector
+from tflow_app.methods.install import install as install_methods
 from tflow_app.playback.transport import TransportBar
 from tflow_app.results.panel import ResultsPanel
 from tflow_app.results.question_bar import QuestionBar
@@ -26,10 +27,12 @@ from tflow_app.tables.panel import TablePanel
 from tflow_app.tables.problems import ProblemsPanel
 from tflow_app.tables.sheets import EDGES, NODES
 from tflow_app.timeline.panel import TimelinePanel
+from tflow_app.whatif.install import install_advice
 from tflow_app.widgets.actions import command
 from tflow_app.widgets.text import described, plain_label
 from tflow_app.window import storage
 from tflow_app.window.files import Files
+from tflow_app.window.handouts import Handouts
 from tflow_app.window.menus import Menus
 from tflow_app.window.start_page import StartPage
 from tflow_app.window.tab_order import step_focus
@@ -58,6 +61,7 @@ class MainWindow(QMainWindow):
         self.edge_table = TablePanel(workspace, EDGES)
         self.problems = ProblemsPanel(workspace)
         self.start_page = StartPage(self.files, workspace.theme)
+        self.handouts = Handouts(self, workspace)
         self.menus = Menus(self)
         self.addToolBar(self.menus.tool_bar)
         self._arrange()
@@ -65,6 +69,8 @@ class MainWindow(QMainWindow):
         self.add_panel(self.node_table, "Nodes")
         self.add_panel(self.edge_table, "Edges")
         self.add_panel(self.problems, "Problems")
+        install_advice(self)
+        install_methods(self)
         self._connect()
         self._restore_layout()
         self._show_planning(False)

@@ -8,11 +8,11 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar
 
 from tflow_app.dialogs.help import ShortcutsDialog, shortcuts_of, show_about
+from tflow_app.icons import icon
 from tflow_app.theme import MODES
 from tflow_app.widgets.actions import command
 from tflow_app.widgets.text import described, no_mnemonic
 from tflow_app.window import storage
-from tflow_core.resources import example_paths
 
 if TYPE_CHECKING:
     from tflow_app.window.main_window import MainWindow
@@ -60,31 +60,31 @@ class Menus:
         menu.addActions([open_file, new("Open a &GMNS folder…", files.choose_folder)])
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
-        examples = menu.addMenu("Open an e&xample")
-        for name in example_paths():
-            examples.addAction(
-                new(name.replace("-", " ").capitalize(), partial(files.open, f"example:{name}"))
-            )
+        self._examples = menu.addMenu("Open an e&xample")
+        self._examples.aboutToShow.connect(self._list_examples)
         merge = new("&Merge a table…", files.choose_table, tip="Add a spreadsheet's rows to this scenario")
         menu.addAction(merge)
         menu.addSeparator()
-        writing = [
-            self.save,
-            new("Save &as…", files.saving.save_as, "Ctrl+Shift+S"),
-            new(
-                "&Export…",
-                window.export,
-                "Ctrl+E",
-                "Write the scenario or the plan for another program",
-                "export",
-            ),
-        ]
+        writing = [self.save, new("Save &as…", files.saving.save_as, "Ctrl+Shift+S")]
         menu.addActions(writing)
+        exports = menu.addMenu(icon("export"), "&Export")
+        exports.addActions(window.handouts.actions)
+        exports.addSeparator()
+        tip = "Write the scenario or the plan for another program"
+        exports.addAction(new("&Scenario or plan…", window.export, "Ctrl+E", tip))
+        writing += [exports.menuAction(), *exports.actions()]
         self.end_of_exports = menu.addSeparator()
         close = new("C&lose", window.close_scenario, "Ctrl+W", "Go back to the start page", "home")
         menu.addActions([close, new("&Quit", window.close, "Ctrl+Q")])
         self._need_a_scenario += [merge, *writing, close]
         self.tool_bar.addActions([close, open_file, self.save])
+
+    def _list_examples(self) -> None:
+        """Under the names that the start page has read for them."""
+        self._examples.clear()
+        for name, card in self._window.start_page.examples.items():
+            opening = partial(self._window.files.open, f"example:{name}")
+            self._examples.addAction(command(self._examples, no_mnemonic(card.accessibleName()), opening))
 
     def _list_recent(self) -> None:
         self._recent.clear()

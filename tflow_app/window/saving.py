@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 from tflow_app.dialogs import messages
 from tflow_app.dialogs.waiting import wait_for
 from tflow_app.document import disk
+from tflow_app.whatif.variants import stored
 from tflow_app.widgets.value_field import ValueField
 from tflow_app.window import storage
 from tflow_app.workspace import Workspace
@@ -63,12 +64,12 @@ class Saving:
     def _write(self, path: Path, expected: str | None) -> bool:
         _take_typing()
         document = self._document
-        scenario = document.committed
+        scenario, whole = document.committed, stored(document)
         try:
             fingerprint = wait_for(
                 self._window,
                 f"Saving {path.name}",
-                lambda progress, _: disk.write(scenario, path, expected, progress),
+                lambda progress, _: disk.write(whole, path, expected, progress),
                 can_cancel=False,
             )
         except disk.ChangedOnDisk as error:

@@ -1,0 +1,41 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
+
+from tests.app.driving import hall
+from tests.app.panels import settled
+from tflow_app.dialogs import messages
+
+
+@pytest.fixture
+def solved(window, qtbot, tmp_path, monkeypatch):
+    """The file dialog answers with a name that has no suffix."""
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out"), ""))
+    window.workspace.document.reset(hall())
+    settled(qtbot, window.workspace)
+    return window
+
+
+def test_ctrl_p_writes_the_report(solved, qtbot, tmp_path):
+    qtbot.keyClick(solved, Qt.Key.Key_P, Qt.KeyboardModifier.ControlModifier)
+    assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("entry", "name", "mark"),
+    [("Map as PNG", "out.png", b"PNG"), ("Arrival curve as SVG", "out.svg", b"<title>Arrival curve")],
+)
+def test_pictures_come_from_the_menu(solved, tmp_path, entry, name, mark):
+    next(action for action in solved.handouts.actions if action.iconText().startswith(entry)).trigger()
+    assert mark in (tmp_path / name).read_bytes()
+
+
+def test_an_answer_that_is_out_of_date_is_not_handed_out(solved, tmp_path, monkeypatch):
+    told = []
+    monkeypatch.setattr(messages, "tell", lambda _, *texts: told.extend(texts))
+    solved.workspace.solver.set_live(False)
+    solved.workspace.document.edit("Cut", replace(hall(), edges=()))
+    solved.handouts.actions[0].trigger()
+    assert "no answer" in told[0] and not list(tmp_path.glob("out*"))

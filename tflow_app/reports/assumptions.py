@@ -1,0 +1,84 @@
+"""What a reader must know before acting on an answer."""
+
+from tflow_app.reports.content import Block, Text
+from tflow_app.reports.wording import left_out
+from tflow_core.formats.table import FORMATS
+from tflow_core.model.numbers import Number
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.units import format_amount, format_duration, format_moment, format_number
+from tflow_core.model.words import counted, edge_label, listed, words_for
+from tflow_core.questions.answer import Answer
+from tflow_core.questions.table import QUESTIONS
+
+_MOST_NOTES = 40
+_BEST_CASE = {
+    "evacuation": "The plan is a best case. Everyone sets out when told and keeps to the route given, and "
+    "nothing slows down as it fills. It does not predict how a crowd or traffic will behave: allow a margin.",
+    "contacts": "The plan is a best case. Every contact happens as planned and at its full rate, and data "
+    "may be split anywhere and go to any destination. Allow a margin for overhead and lost passes.",
+}
+
+
+def assumptions(answer: Answer, deadline: Number | None) -> list[Block]:
+    scenario, words = answer.scenario, words_for(answer.scenario)
+    lines = [_BEST_CASE[scenario.kind], _size(scenario)]
+    if deadline is not None:
+        lines.append(f"The deadline is {format_moment(deadline, scenario.epoch)}.")
+    lines += _closures(scenario)
+    if scenario.unit == "vehicles" and scenario.persons_per_vehicle:
+        lines.append(f"Persons in each vehicle: {format_number(scenario.persons_per_vehicle)}.")
+    if scenario.columns.storage.unlimited.all():
+        lines.append(f"No {words.node} has a limit on how much can wait there.")
+    if not answer.plan.continuous:
+        lines.append(
+            f"Time runs in steps of {format_duration(scenario.resolution)}. Whatever falls between steps is "
+            f"rounded to the safe side: {words.transit}s up, and {words.window}s inwards."
+        )
+    lines += _method(answer)
+    if scenario.format != "tflow" and scenario.format in FORMATS:
+        lines.append(f"The network was read as {FORMATS[scenario.format].title}.")
+    if scenario.credit:
+        lines.append(f"Data: {scenario.credit}")
+    blocks: list[Block] = [Text(line, "bullet") for line in (*lines, *answer.warnings[:_MOST_NOTES])]
+    return blocks + left_out(answer.warnings, _MOST_NOTES, "note", "first", "tflow solve prints them all.")
+
+
+def _size(scenario: Scenario) -> str:
+    words, nodes = words_for(scenario), scenario.nodes
+    sources, sinks = sum(bool(node.supplies) for node in nodes), sum(bool(node.sink) for node in nodes)
+    amount = (
+        "as much as possible" if scenario.supply is None else format_amount(scenario.supply, scenario.unit)
+    )
+    return (
+        f"The network has {counted(len(nodes), words.node)} and "
+        f"{counted(len(scenario.edges), 'one-way ' + words.edge)}. To be moved: {amount}, "
+        f"from {counted(sources, words.source)} to {counted(sinks, words.sink)}."
+    )
+
+
+def _closures(scenario: Scenario) -> list[str]:
+    if scenario.kind == "contacts":
+        return []
+    ends = {
+        (end, edge_label(scenario, edge))
+        for edge in scenario.edges
+        if edge.windows and (end := edge.windows[-1].end) is not None
+    }
+    closed = [f"{name} from {format_moment(end, scenario.epoch)}" for end, name in sorted(ends)]
+    return [f"No entry to {listed(closed, 8)}."] if closed else []
+
+
+def _method(answer: Answer) -> list[str]:
+    asked = QUESTIONS[answer.question]
+    methods = [method for method in asked.methods if method.name == answer.method]
+    lines = [f"Method: {method.title}." for method in methods if method.title != "Standard"]
+    for option in (*asked.options, *(option for method in methods for option in method.options)):
+        value = answer.options.get(option.name)
+        if value is not None and value != option.default and option.kind in ("time", "number"):
+            shown = format_duration(value) if option.kind == "time" else format_number(value)
+            lines.append(f"{option.label}: {shown}.")
+        elif value != option.default and option.kind == "flag":
+            lines.append(f"{option.label}: {'yes' if value else 'no'}.")
+        elif value and value != option.default:
+            lines.append(f"{option.label}: {value if isinstance(value, str) else listed(value, 12)}.")
+    return lines

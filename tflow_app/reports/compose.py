@@ -1,0 +1,106 @@
+"""From an answer to what its report says."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+from PySide6.QtCore import QSize
+
+from tflow_app.canvas.picture import MapPicture
+from tflow_app.charts.chart import Chart, Series
+from tflow_app.dialogs.help import version
+from tflow_app.reports import holdups, movements
+from tflow_app.reports.assumptions import assumptions
+from tflow_app.reports.content import Block, Facts, Report, Section, Text, Verdict
+from tflow_app.reports.figures import chart_figure, map_figure
+from tflow_app.reports.wording import Cells
+from tflow_app.results.arrivals import arrival_chart
+from tflow_app.results.bottlenecks import falls_short
+from tflow_app.results.headline import standing
+from tflow_app.solving.findings import times_to_shares, whole_amount
+from tflow_app.solving.solver import Result
+from tflow_app.theme import LIGHT
+from tflow_core.control import Cancel, Progress
+from tflow_core.model.numbers import Number
+from tflow_core.model.units import format_amount, format_duration, format_moment
+from tflow_core.questions.answer import Answer
+from tflow_core.questions.table import QUESTIONS
+
+_MAP, _CHART = QSize(860, 580), QSize(800, 250)
+# Questions whose curve is not one of arrivals: its title, what it shows, and whether it runs over time.
+_STUDIES = {
+    "parametric": ("Amount against growth", "as the chosen capacities grow", False),
+    "single-departure": ("Amount against departure", "for each time of leaving that was tried", True),
+}
+
+
+def compose(result: Result, fixes: bool | None, progress: Progress | None, cancel: Cancel | None) -> Report:
+    answer, scenario = result.answer, result.answer.scenario
+    about: list[Block] = [Text(scenario.description)] if scenario.description else []
+    picture = map_figure(MapPicture(_MAP, scenario, LIGHT, result), _MAP)
+    sections = [
+        Section("", [_verdict(result), Text(_trust(answer), "note"), *about, picture]),
+        Section("What to fix first", holdups.best_fixes(answer, fixes, progress, cancel)),
+        *_study(answer),
+        Section("Arrivals", _arrivals(result)),
+        Section("What holds it back", holdups.bottlenecks(result)),
+        Section("Assumptions and limits", assumptions(answer, deadline_of(answer))),
+        *movements.totals(result),
+        *movements.ways(result, progress, cancel),
+    ]
+    kind = "Contact plan report" if scenario.kind == "contacts" else "Evacuation report"
+    subtitle = f"{kind} · {date.today().isoformat()} · tflow {version()}"
+    return Report(scenario.name or kind, subtitle, [section for section in sections if section.blocks])
+
+
+def deadline_of(answer: Answer) -> Number | None:
+    """The one that was asked about, which need not be the scenario's."""
+    use = QUESTIONS[answer.question].deadline
+    return {"needed": answer.time, "unused": answer.scenario.deadline}.get(use)
+
+
+def arrivals_of(result: Result) -> Chart:
+    due = deadline_of(result.answer)
+    return replace(arrival_chart(result), deadline=None if due is None else float(due))
+
+
+def _verdict(result: Result) -> Verdict:
+    answer = result.answer
+    asked, due = QUESTIONS[answer.question], deadline_of(answer)
+    first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
+    title = asked.title_for(answer.scenario.kind)
+    late = asked.deadline == "unused" and due is not None and (answer.time is None or answer.time > due)
+    colour = LIGHT.bottleneck if late or falls_short(result) else LIGHT.flow
+    question = f"{title}{'' if title.endswith('?') else '.'} {asked.help}"
+    return Verdict(question, first, " ".join(rest), colour)
+
+
+def _trust(answer: Answer) -> str:
+    if answer.details.get("upper_bound_only"):
+        return "This method only bounds the amount from above. It gives no plan."
+    warned = " There are notes on the input under Assumptions and limits." if answer.warnings else ""
+    return "{}. {} It is a best case, not a forecast.".format(*standing(answer)) + warned
+
+
+def _study(answer: Answer) -> list[Section]:
+    if answer.question not in _STUDIES or not answer.curve:
+        return []
+    title, against, timed = _STUDIES[answer.question]
+    xs, ys = np.array(answer.curve, dtype=float).T
+    chart = Chart((Series((xs, ys)),), answer.scenario.unit, timed=timed, epoch=answer.scenario.epoch)
+    text = Text(f"The most that can be in by the deadline, {against}.")
+    return [Section(title, [text, chart_figure(title, chart, _CHART)])]
+
+
+def _arrivals(result: Result) -> list[Block]:
+    answer, scenario = result.answer, result.answer.scenario
+    if not answer.delivered or answer.question == "fastest-route":
+        return []
+    write = Cells(scenario).moment if scenario.epoch else format_duration
+    shares = times_to_shares(answer, result.motion.stocks.arrivals)
+    facts = ((f"{share} % in by", "not reached" if t is None else write(t)) for share, t in shares.items())
+    text = f"How much of the {format_amount(whole_amount(answer), scenario.unit)} is in at each moment"
+    text += f", from {format_moment(0, scenario.epoch)}." if scenario.epoch else "."
+    if answer.question != "earliest-arrival":
+        text += " These times belong to this plan; another may bring a part in sooner."
+    return [Text(text), chart_figure("Arrival curve", arrivals_of(result), _CHART), Facts(tuple(facts))]

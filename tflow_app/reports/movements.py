@@ -1,0 +1,183 @@
+"""The sections on who goes where: totals, stocks, routes and the loads of contacts."""
+
+import numpy as np
+
+from tflow_app.reports.content import Block, Column, Section, Table, Text
+from tflow_app.reports.wording import Cells, left_out
+from tflow_app.solving.solver import Result
+from tflow_core.control import Cancel, Progress
+from tflow_core.model.units import format_amount
+from tflow_core.model.words import edge_label, listed, words_for
+from tflow_core.plans.routes import Routes, is_standard, routes
+from tflow_core.plans.routes_tracing import TooTangled
+
+_MOST_TERMINALS, _MOST_STOCKS, _MOST_ROUTES, _MOST_LOADS, _MOST_STEPS = 60, 15, 150, 150, 24
+_IN_FULL = "tflow solve --routes lists them all."
+_PLAN = "tflow convert --to plan-csv writes the whole plan."
+
+
+def totals(result: Result) -> list[Section]:
+    if result.answer.question == "fastest-route" or result.answer.details.get("upper_bound_only"):
+        return []
+    words = words_for(result.answer.scenario)
+    return [
+        Section(f"{words.sink.capitalize()}s", _sinks(result)),
+        Section(f"{words.source.capitalize()}s", _sources(result)),
+        Section("Most waiting on the way", _stocks(result)),
+    ]
+
+
+def _sinks(result: Result) -> list[Block]:
+    scenario, received = result.answer.scenario, result.motion.stocks.received
+    cells, noun = Cells(scenario), words_for(scenario).sink
+    sinks = [(node.label, received[k], node.sink) for k, node in enumerate(scenario.nodes) if node.sink]
+    sinks.sort(key=lambda row: -row[1])
+    rows: list[tuple[str, ...]] = [
+        (label, cells.amount(float(amount)), cells.amount(sink.capacity))
+        for label, amount, sink in sinks[:_MOST_TERMINALS]
+    ]
+    columns = (Column(noun.capitalize(), 3), Column("Receives", 1, True), Column("Room for", 1, True))
+    return [Table(columns, rows), *left_out(sinks, _MOST_TERMINALS, noun, "that receive most")]
+
+
+def _sources(result: Result) -> list[Block]:
+    answer, scenario, sent = result.answer, result.answer.scenario, result.motion.stocks.sent
+    cells, noun = Cells(scenario), words_for(scenario).source
+    left = {id: amount for id, amount in answer.stranded.items() if amount}
+    sources = [(node, max(float(sent[k]), 0)) for k, node in enumerate(scenario.nodes) if node.supplies]
+    sources.sort(key=lambda row: (-left.get(row[0].id, 0), -row[1]))
+    columns = [Column(noun.capitalize(), 3), Column("Has", 1, True), Column("Sends", 1, True)]
+    columns += [Column("Left behind", 1, True)] if left else []
+    rows = [
+        (node.label, *map(cells.amount, (node.supply, amount, left.get(node.id, 0))))[: len(columns)]
+        for node, amount in sources[:_MOST_TERMINALS]
+    ]
+    which = "that leave most behind, then send most" if left else "that send most"
+    blocks: list[Block] = [Table(tuple(columns), rows), *left_out(sources, _MOST_TERMINALS, noun, which)]
+    if left:
+        blocks.append(
+            Text("Another plan that brings in as much may share the shortfall differently.", "note")
+        )
+    return blocks
+
+
+def _stocks(result: Result) -> list[Block]:
+    scenario, peak = result.answer.scenario, result.motion.stocks.peak
+    cells, noun, nodes = Cells(scenario), words_for(scenario).node, scenario.nodes
+    order = [k for k in np.argsort(-peak, kind="stable").tolist() if peak[k] > 0]
+    if not order:
+        return [Text("Nothing waits on the way in this plan.")]
+    rows: list[tuple[str, ...]] = [
+        (nodes[k].label, cells.amount(float(peak[k])), cells.amount(nodes[k].storage))
+        for k in order[:_MOST_STOCKS]
+    ]
+    columns = (Column(noun.capitalize(), 3), Column("Peak", 1, True), Column("Limit", 1, True))
+    return [
+        Text(f"The room that the plan needs at each {noun}, beside what starts or stays there."),
+        Table(columns, rows),
+        *left_out(order, _MOST_STOCKS, noun, "with the highest peaks"),
+    ]
+
+
+def ways(result: Result, progress: Progress | None, cancel: Cancel | None) -> list[Section]:
+    answer = result.answer
+    if not len(answer.plan):
+        return []
+    if not is_standard(answer):
+        return [
+            Section("Loads", _edge_loads(result, "The plans of this question are not split into routes."))
+        ]
+    try:
+        found = routes(answer, progress, cancel)
+    except TooTangled:
+        return [Section("Loads", _edge_loads(result, "This plan is too large to split into routes."))]
+    parcel = answer.question == "fastest-route"
+    sections = [Section("Routes", _routes(found, parcel))]
+    if answer.scenario.kind == "contacts" and not parcel:
+        sections.append(Section("What each contact carries", _contact_loads(found)))
+    return sections
+
+
+def _routes(found: Routes, parcel: bool) -> list[Block]:
+    scenario, cells, words = found.scenario, Cells(found.scenario), words_for(found.scenario)
+    largest = sorted(found, key=lambda route: -route.amount)[:_MOST_ROUTES]
+    largest.sort(key=lambda route: (scenario.node(route.source).label.casefold(), route.source))
+    rows: list[tuple[str, ...]] = []
+    for route in largest:
+        steps = route.way(scenario)
+        if len(steps) > _MOST_STEPS:
+            half = _MOST_STEPS // 2
+            steps = [*steps[:half], f"({len(steps) - _MOST_STEPS:,} more)", *steps[-half:]]
+        rows.append(
+            (
+                scenario.node(route.source).label,
+                "parcel" if parcel else cells.amount(route.amount),
+                ", ".join(steps) or ("direct" if route.edges else "already there"),
+                scenario.node(route.sink).label,
+                cells.span(*route.leaves),
+                cells.span(*route.arrives),
+            )
+        )
+    when = 2.6 if scenario.epoch else 1.7
+    columns = (
+        Column("From", 2.1),
+        Column("Amount", 1.5, True),
+        Column("By", 8.3 - 2 * when),
+        Column(f"To {words.sink}", 2.1),
+        Column("Leaves", when),
+        Column("Arrives", when),
+    )
+    share = float(sum(route.amount for route in largest) / (sum(route.amount for route in found) or 1))
+    return [
+        Text(f"Each row runs from its first departure to its last, perhaps with pauses. {cells.key}"),
+        *left_out(found, _MOST_ROUTES, "route", f"largest, with {share:.0%} of the amount", _IN_FULL),
+        Table(columns, rows),
+    ]
+
+
+def _contact_loads(found: Routes) -> list[Block]:
+    scenario, cells = found.scenario, Cells(found.scenario)
+    largest = sorted(found.loads, key=lambda load: -load.amount)[:_MOST_LOADS]
+    rows: list[tuple[str, ...]] = []
+    for load in sorted(largest, key=lambda load: load.start):
+        edge = scenario.edge(load.edge)
+        window = edge.windows[load.window]
+        room = window.rate * (window.end - window.start) if window.rate and window.end else None
+        owners = sorted(load.sources.items(), key=lambda item: -item[1])
+        whose = [f"{scenario.node(id).label} {cells.amount(x)}".replace(" ", "\xa0") for id, x in owners]
+        rows.append(
+            (
+                cells.span(load.start, load.end),
+                edge_label(scenario, edge),
+                cells.amount(load.amount),
+                f"{float(load.amount / room):.0%}" if room else "",
+                listed(whose) if len(owners) > 1 else scenario.node(owners[0][0]).label,
+            )
+        )
+    columns = (
+        Column("In use", 3.1),
+        Column("Link", 3.7),
+        Column("Carries", 1.4, True),
+        Column("Used", 1, True),
+        Column("Whose data", 2.9),
+    )
+    return [
+        Text("In order of time. Used is the share of the whole contact's volume that the plan takes."),
+        *left_out(found.loads, _MOST_LOADS, "used contact", "that carry most", _IN_FULL),
+        Table(columns, rows),
+    ]
+
+
+def _edge_loads(result: Result, reason: str) -> list[Block]:
+    scenario, carried = result.answer.scenario, result.motion.carried
+    noun = words_for(scenario).edge
+    order = [k for k in np.argsort(-carried, kind="stable").tolist() if carried[k] > 0]
+    rows: list[tuple[str, ...]] = [
+        (edge_label(scenario, scenario.edges[k]), format_amount(round(float(carried[k]), 6), scenario.unit))
+        for k in order[:_MOST_TERMINALS]
+    ]
+    return [
+        Text(f"{reason} This is what enters each {noun}."),
+        Table((Column(noun.capitalize(), 3), Column("Enters", 1, True)), rows),
+        *left_out(order, _MOST_TERMINALS, f"used {noun}", "that carry most", _PLAN),
+    ]

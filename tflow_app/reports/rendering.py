@@ -1,0 +1,36 @@
+"""A result as the bytes of each kind of file. All are light, as on paper."""
+
+from PySide6.QtCore import QSize
+
+from tflow_app.canvas.picture import MapPicture
+from tflow_app.reports.animation import to_gif
+from tflow_app.reports.as_html import to_html
+from tflow_app.reports.as_pdf import to_pdf
+from tflow_app.reports.compose import arrivals_of, compose
+from tflow_app.reports.figures import chart_figure, map_figure
+from tflow_app.solving.solver import Result
+from tflow_app.theme import LIGHT
+from tflow_core.control import Cancel, Control, Progress
+
+
+def document(
+    result: Result, suffix: str, fixes: bool | None, progress: Progress | None, cancel: Cancel | None
+) -> bytes:
+    write = to_pdf if suffix == ".pdf" else to_html
+    return write(compose(result, fixes, progress, cancel), Control(progress, cancel))
+
+
+def still(result: Result, picture: str, size: tuple[int, int], suffix: str) -> bytes:
+    area = QSize(*size)
+    if picture == "map":
+        figure = map_figure(MapPicture(area, result.answer.scenario, LIGHT, result), area)
+    else:
+        figure = chart_figure("Arrival curve", arrivals_of(result), area)
+    return figure.png() if suffix == ".png" else figure.svg()
+
+
+def animation(result: Result, size: tuple[int, int], frames: int, control: Control) -> bytes:
+    area = QSize(*size)
+    return to_gif(
+        MapPicture(area, result.answer.scenario, LIGHT, result), area, result, LIGHT, frames, control
+    )

@@ -1,0 +1,79 @@
+"""`write_report`: the one way out for reports, pictures and animations. Importing it does not load Qt."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tflow_core.control import Cancel, Control, Progress
+from tflow_core.errors import InputError
+from tflow_core.formats.saving import write_atomically
+from tflow_core.model.numbers import quoted
+
+if TYPE_CHECKING:
+    from tflow_core.questions.answer import Answer
+
+SUFFIXES = (".pdf", ".html", ".htm", ".png", ".svg", ".gif")
+PICTURES = ("map", "arrivals")
+SIZE, FRAMES = (960, 600), 150
+_SIDES, _FRAMES = range(200, 4001), range(2, 1001)
+_MOST_ANIMATED_PIXELS = 600_000_000  # Pillow holds every frame, at a byte a pixel
+
+
+def write_report(
+    answer: "Answer",
+    path: str | os.PathLike[str],
+    *,
+    picture: str = "map",
+    size: tuple[int, int] = SIZE,
+    frames: int = FRAMES,
+    fixes: bool | None = None,
+    tidy: bool = True,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> None:
+    """Write a report (.pdf, .html), a picture (.png, .svg) or the animation (.gif) of the tidied plan.
+
+    `picture` is "map" or "arrivals". `size` is for pictures and the animation. `fixes` says whether a report
+    ranks what to fix first; by default that of a small network does. Without `tidy` the plan is shown as it
+    is. A failure leaves an old file whole.
+    """
+    suffix = checked_suffix(path, picture, size, frames)
+    try:
+        from tflow_app.reports import headless, rendering
+    except ImportError as error:
+        raise InputError(f"reports are drawn by Qt, which could not be loaded: {error}") from None
+    from tflow_app.solving.solver import Result
+    from tflow_core.plans.tidy import tidy as tidied
+
+    control = Control(progress, cancel)
+    headless.ensure_application()
+    headless.require_font()
+    result = Result.prepared(tidied(answer, progress, cancel) if tidy else answer)
+    if suffix == ".gif":
+        data = rendering.animation(result, size, frames, control)
+    elif suffix in (".png", ".svg"):
+        data = rendering.still(result, picture, size, suffix)
+    else:
+        data = rendering.document(result, suffix, fixes, progress, cancel)
+    control.check()
+    write_atomically(path, data)
+
+
+def checked_suffix(path: str | os.PathLike[str], picture: str, size: tuple[int, int], frames: int) -> str:
+    """Refuses what cannot be written, before any slow work."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{Path(path).name}: the suffix must be one of {', '.join(SUFFIXES)}")
+    if not Path(path).parent.is_dir():
+        raise InputError(f"{os.fspath(path)} could not be saved: its folder does not exist.")
+    if picture not in PICTURES:
+        raise InputError(f"there is no picture {quoted(picture)}; choose from {', '.join(PICTURES)}")
+    if picture != "map" and suffix not in (".png", ".svg"):
+        raise InputError(f"the picture {picture} is written as .png or .svg")
+    if any(side not in _SIDES for side in size):
+        raise InputError(f"size: each side must be from {_SIDES[0]} to {_SIDES[-1]} pixels")
+    if frames not in _FRAMES:
+        raise InputError(f"frames: there must be from {_FRAMES[0]} to {_FRAMES[-1]}")
+    if suffix == ".gif" and size[0] * size[1] * frames > _MOST_ANIMATED_PIXELS:
+        raise InputError("the animation would be too large; ask for fewer frames or a smaller size")
+    return suffix

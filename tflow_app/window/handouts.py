@@ -1,0 +1,57 @@
+"""File > Export, for people to read: the report, the map, the arrival curve and the animation."""
+
+from functools import partial
+from threading import Event
+
+from PySide6.QtWidgets import QWidget
+
+from tflow_app.dialogs import messages
+from tflow_app.dialogs.waiting import wait_for
+from tflow_app.reports import write_report
+from tflow_app.widgets.actions import command
+from tflow_app.window.saving import choose_target
+from tflow_app.workspace import Workspace
+from tflow_core.control import Progress
+from tflow_core.errors import Cancelled, InputError
+
+# The entry, its keys, what it is, the suffix, and the picture.
+_KINDS = (
+    ("&Report as PDF…", "Ctrl+P", "PDF report", ".pdf", "map"),
+    ("Report as a &web page…", "", "Web page", ".html", "map"),
+    ("&Map as PNG…", "", "Picture of the map", ".png", "map"),
+    ("Map as S&VG…", "", "Drawing of the map", ".svg", "map"),
+    ("Arrival &curve as PNG…", "", "Picture of the curve", ".png", "arrivals"),
+    ("Arrival c&urve as SVG…", "", "Drawing of the curve", ".svg", "arrivals"),
+    ("&Animation as GIF…", "", "Animation", ".gif", "map"),
+)
+
+
+class Handouts:
+    def __init__(self, window: QWidget, workspace: Workspace) -> None:
+        self._window, self._workspace = window, workspace
+        self.actions = [
+            command(window, text, partial(self._export, *kind), keys, f"{kind[0]}, for the present answer")
+            for text, keys, *kind in _KINDS
+        ]
+
+    def _export(self, title: str, suffix: str, picture: str) -> None:
+        window, solver = self._window, self._workspace.solver
+        if not solver.result or solver.stale:
+            advice = "Wait for the solve to end." if solver.runner.busy else "Solve first (F5)."
+            messages.tell(window, "There is no answer for the scenario as it now is.", solver.error or advice)
+            return
+        answer, untidy = solver.result.answer, not solver.result.tidied
+        if not (path := choose_target(window, self._workspace, "Export", title, (suffix,))):
+            return
+
+        def work(progress: Progress, cancel: Event) -> None:
+            write_report(answer, path, picture=picture, tidy=untidy, progress=progress, cancel=cancel)
+
+        try:
+            wait_for(window, f"Writing {path.name}", work)
+        except InputError as error:
+            messages.tell(window, "Nothing was exported.", str(error))
+        except Cancelled:
+            self._workspace.said.emit("Nothing was exported.")
+        else:
+            self._workspace.said.emit(f"Exported {path}")

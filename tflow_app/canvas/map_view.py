@@ -26,6 +26,7 @@ from tflow_app.canvas.labels import map_font
 from tflow_app.canvas.overlays import paint_hover, paint_welcome
 from tflow_app.canvas.surface import MapSurface
 from tflow_app.canvas.tools import TOOLS
+from tflow_app.timeline.holding import held
 from tflow_app.widgets.text import plain_tip
 from tflow_app.workspace import Workspace
 from tflow_core.model.areas import Area
@@ -89,6 +90,7 @@ class MapView(MapSurface):
 
     def _change(self, text: str | None, scenario: Scenario) -> None:
         self.hold_view()
+        scenario = held(self.workspace, scenario)
         self._editing, document = True, self.workspace.document
         try:
             document.preview(scenario) if text is None else document.edit(text, scenario)

@@ -29,7 +29,9 @@ class EdgeSection(Section):
             "Never open. Drag along its row in the timeline to open it.", "error", wrap=True
         )
         self.column.addWidget(self._never_open)
-        self._form = self.add_form((of_nodes.NAME, e.EDGE_RATE, e.EDGE_TRANSIT, e.EDGE_START, e.EDGE_END))
+        self._form = self.add_form(
+            (of_nodes.NAME, e.EDGE_RATE, e.EDGE_TRANSIT, e.EDGE_START, e.EDGE_END, e.CLEAR_BY)
+        )
         self._add_closure()
         self._build = self.add_form((e.KIND, e.WIDTH, e.LANES, e.LENGTH, e.SPEED))
         self.add_more(e.MORE_OF_EDGES)

@@ -8,9 +8,11 @@ from typing import Any
 from tflow_app.inspector import quantities as q
 from tflow_app.inspector.attribute import ABSENT, MIXED, Attribute, Edit, common, field, of_each, optional
 from tflow_core.errors import InputError
+from tflow_core.model.closures import clear_times, with_clear_time
 from tflow_core.model.numbers import Number, exact, ratio
 from tflow_core.model.presets import travel_time
 from tflow_core.model.scenario import Edge, Scenario, Window
+from tflow_core.model.sketching import timing, up_to
 
 _HOUR = 3600
 _WORKING = Context(prec=50)
@@ -60,7 +62,9 @@ def _change_speed(edge: Edge, edit: Edit, scenario: Scenario) -> Edge:
         speed = edit(ratio(length, window.transit) if length and window.transit else ABSENT)
         if speed is not ABSENT and speed <= 0:
             raise InputError("a speed must be above 0")
-        return window if speed is ABSENT else replace(window, transit=travel_time(length, speed))
+        if speed is ABSENT:
+            return window
+        return replace(window, transit=up_to(travel_time(length, speed), scenario.resolution))
 
     return _each_window(edge, change)
 
@@ -71,11 +75,13 @@ def _change_length(edge: Edge, edit: Edit, scenario: Scenario) -> Edge:
     preset = q.presets_for(scenario).get(edge.kind)
 
     def change(window: Window) -> Window:
+        if changed.length is not None and (timed := timing(edge, window.transit, scenario.resolution)):
+            return replace(window, transit=up_to(timed(changed.length), scenario.resolution))
         speed = (
             ratio(edge.length, window.transit) if edge.length and window.transit else preset and preset.speed
         )
         return (
-            replace(window, transit=travel_time(changed.length, speed))
+            replace(window, transit=up_to(travel_time(changed.length, speed), scenario.resolution))
             if speed and changed.length is not None
             else window
         )
@@ -101,7 +107,10 @@ def _change_kind(edge: Edge, edit: Edit, scenario: Scenario) -> Edge:
         return edge
     transit, best = preset.transit(edge.length), min((window.transit for window in edge.windows), default=0)
     return _each_window(
-        edge, lambda w: replace(w, transit=ratio(w.transit * transit, best) if best else transit)
+        edge,
+        lambda w: replace(
+            w, transit=up_to(ratio(w.transit * transit, best) if best else transit, scenario.resolution)
+        ),
     )
 
 
@@ -204,4 +213,12 @@ BRIDGE = field("bridge", "bridge", q.FLAG, "Marks it on the map and in the table
 EDGE_RATE, EDGE_TRANSIT = of_each("windows", RATE), of_each("windows", TRANSIT)
 EDGE_START = _of_one_window(0, START, "When it first opens")
 EDGE_END = _of_one_window(-1, END, "When it closes for the last time. Empty the field to keep it open.")
+CLEAR_BY = Attribute(
+    "clear by",
+    optional(q.MOMENT, "any time"),
+    lambda edge: next(iter(clear_times(edge)), ABSENT),
+    lambda edge, edit, _: with_clear_time(edge, edit(next(iter(clear_times(edge)), None))),
+    "Nothing is left on it by then: if the {transit} grows, it closes earlier. Empty the field to lift this.",
+    hides_if_absent=True,
+)
 MORE_OF_EDGES = (BRIDGE, *(of_each("windows", attribute) for attribute in MORE_OF_WINDOWS))

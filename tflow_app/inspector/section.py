@@ -10,6 +10,7 @@ from tflow_app.dialogs.waiting import work_through
 from tflow_app.icons import icon
 from tflow_app.inspector.attribute import Attribute, Edit
 from tflow_app.inspector.form import Form, Rows
+from tflow_app.timeline.holding import held
 from tflow_app.widgets.text import ElidedLabel, described
 from tflow_app.workspace import Workspace
 from tflow_core.model.scenario import Scenario
@@ -83,5 +84,5 @@ class Section(QWidget):
         changed = work_through(
             self, step, self.items(), lambda items: [attribute.change(item, edit, scenario) for item in items]
         )
-        self.document.edit(step, self.with_items(changed))
+        self.document.edit(step, held(self.workspace, self.with_items(changed)))
         self.refresh()  # Even an edit that changed nothing is shown back in its tidy form.

@@ -21,6 +21,7 @@ from tflow_app.inspector.form import sentence
 from tflow_app.tables import cells
 from tflow_app.tables.model import Index, TableModel
 from tflow_app.tables.sheets import is_editable
+from tflow_app.timeline.holding import held
 from tflow_app.widgets.actions import command
 from tflow_app.widgets.style import restyle
 from tflow_app.widgets.text import plain_tip
@@ -213,10 +214,10 @@ class TableView(QTableView):
     def _enter(self, step: str, rows: list[cells.Row], refusal: str = "") -> str:
         document = self._workspace.document
         try:
-            document.edit(
-                step,
-                work_through(self, step, rows, partial(cells.entered, self.rows.sheet, document.scenario)),
+            entered = work_through(
+                self, step, rows, partial(cells.entered, self.rows.sheet, document.scenario)
             )
+            document.edit(step, held(self._workspace, entered))
         except InputError as error:
             self._workspace.said.emit(f"{refusal}{error}")
             return sentence(str(error))

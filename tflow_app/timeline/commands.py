@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from tflow_app.timeline.dialogs import Chosen, RepeatDialog, ShiftDialog, ValuesDialog, edited
 from tflow_app.timeline.gestures import by_edge
+from tflow_app.timeline.holding import held
 from tflow_app.timeline.span import Span
 from tflow_app.workspace import Workspace
 from tflow_core.errors import InputError
@@ -118,7 +119,7 @@ class Commands(QObject):
         document = self._workspace.document
         before, window = document.committed, words_for(document.committed).window
         try:
-            document.edit(f"{verb} {window}", edited(before, chosen, change))
+            document.edit(f"{verb} {window}", held(self._workspace, edited(before, chosen, change)))
         except InputError as error:
             self._workspace.said.emit(f"Not changed. {error}.")
             return False

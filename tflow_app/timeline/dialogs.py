@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
+from tflow_app.timeline.holding import held
 from tflow_app.widgets.text import plain_label
 from tflow_app.widgets.value_field import ValueField
 from tflow_app.workspace import Workspace
@@ -47,6 +48,7 @@ class WindowsDialog(QDialog):
     def __init__(self, workspace: Workspace, parent: QWidget, title: str, chosen: Chosen) -> None:
         super().__init__(parent)
         self._document, self._chosen = workspace.document, chosen
+        self._workspace = workspace
         self._base = base = workspace.document.committed
         self._words = words_for(base)
         self._windows = [base.edge(id).windows[k] for id, indices in chosen.items() for k in sorted(indices)]
@@ -116,7 +118,7 @@ class WindowsDialog(QDialog):
 
     def _outcome(self) -> Scenario | None:
         try:
-            scenario = edited(self._base, self._chosen, self._change)
+            scenario = held(self._workspace, edited(self._base, self._chosen, self._change))
         except InputError as error:
             self._say(str(error))
             return None

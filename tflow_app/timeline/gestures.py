@@ -6,6 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF
 
 from tflow_app.document.selection import WindowKey
+from tflow_app.timeline.holding import held
 from tflow_app.workspace import Workspace
 from tflow_core.model import schedules
 from tflow_core.model.editing import put
@@ -63,7 +64,7 @@ class Edit(Gesture):
         """Moves that snap to the same `state` cost nothing, and start no solve."""
         if state != self._shown:
             self._shown = state
-            self._workspace.document.preview(make())
+            self._workspace.document.preview(held(self._workspace, make()))
 
     def _preview_edge(self, edge: Edge) -> None:
         self._preview(edge, lambda: put(self._base, edges=[edge]))

@@ -40,6 +40,7 @@ class RowsView(TimeView):
         self.rows, self.bars = rows, BarPainter(workspace, rows, span)
         self.row_height = self.fontMetrics().height() + 8
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
+        self.scroll_bar.setRange(0, 0)
         self.scroll_bar.setSingleStep(self.row_height)
         self.scroll_bar.valueChanged.connect(self.outdate)
         self._picture = QPixmap()
@@ -86,6 +87,15 @@ class RowsView(TimeView):
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if len(self.rows):
             super().drawForeground(painter, rect)
+            return
+        colours = self.workspace.theme.colours
+        painter.fillRect(self.rect(), QColor(colours.paper))
+        painter.setFont(self.small_font)
+        painter.setPen(QColor(colours.muted))
+        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        painter.drawText(
+            self.rect().adjusted(12, 0, -12, 0), flags, empty_text(self.workspace, self.rows.listing)
+        )
 
     def _paint_rows(self, painter: QPainter, layout: Layout) -> None:
         painter.setFont(self.small_font)
@@ -95,10 +105,6 @@ class RowsView(TimeView):
         painter.drawText(corner, Qt.AlignmentFlag.AlignVCenter, text)
         if len(self.rows):
             self.bars.paint(painter, layout)
-        else:
-            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-            room = QRectF(12, layout.area.top(), self.width() - 24, layout.area.height())
-            painter.drawText(room, flags, empty_text(self.workspace, self.rows.listing))
 
     def scroll_by(self, pixels: int) -> bool:
         self.scroll_bar.setValue(self.scroll_bar.value() + pixels)

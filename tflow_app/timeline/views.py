@@ -22,6 +22,15 @@ _SCROLL_STEPS = 10**9
 _NAMES_WIDTHS = (210, 300)
 
 
+def _show_only_if_needed(bar: QScrollBar) -> None:
+    """It keeps its room, so that the rows do not jump under the pointer."""
+    policy = bar.sizePolicy()
+    policy.setRetainSizeWhenHidden(True)
+    bar.setSizePolicy(policy)
+    bar.rangeChanged.connect(lambda least, most: bar.setVisible(most > least))
+    bar.setVisible(bar.maximum() > bar.minimum())
+
+
 class Views(QSplitter):
     def __init__(self, workspace: Workspace, span: Span, rows: Rows, keys: Keys, commands: Commands) -> None:
         super().__init__(childrenCollapsible=False, handleWidth=1)
@@ -31,6 +40,7 @@ class Views(QSplitter):
         self._time_bar = described(QScrollBar(Qt.Orientation.Horizontal), "Scroll through time")
         self._time_bar.actionTriggered.connect(self._scroll_time)
         holder = QWidget()
+        holder.setProperty("role", "paper")
         grid = QGridLayout(holder)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(0)
@@ -57,6 +67,8 @@ class Views(QSplitter):
         )
         span.changed.connect(self._place_time_bar)
         self._place_time_bar()
+        for bar in (self._time_bar, self.rows.scroll_bar):
+            _show_only_if_needed(bar)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Where there is height, the plots go under the rows, so that their times line up."""

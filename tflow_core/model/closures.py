@@ -1,10 +1,11 @@
 """Closing or slowing an edge from some time on."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
 from tflow_core.errors import InputError
-from tflow_core.model.numbers import Number, ratio, tidy
+from tflow_core.model.numbers import Number, exact, ratio, tidy
 from tflow_core.model.scenario import Edge, Window
 
 Meaning = Literal["no-entry", "clear"]
@@ -12,11 +13,35 @@ Meaning = Literal["no-entry", "clear"]
 MEANINGS: dict[Meaning, str] = {"no-entry": "No entry from", "clear": "Must be clear by"}
 """Whether those already on the edge may finish their way, as at a barrier, or not, as in a flood."""
 
+_CLEAR_BY = "clear_by"  # in a window's `extra`, so that it is saved
+
 
 def closed(edge: Edge, time: Number, meaning: Meaning = "no-entry") -> Edge:
     """The edge with nothing entering from `time`, or with nothing left on it by then."""
-    parts = (_before(window, _last_entry(window, time, meaning)) for window in edge.windows)
-    return _with_windows(edge, [part for part in parts if part])
+    edge = _with_windows(edge, [part for window in edge.windows if (part := _before(window, time))])
+    return _cleared_by(edge, time) if meaning == "clear" else edge
+
+
+def clear_times(edge: Edge) -> list[Number]:
+    """The times by which the edge must be clear, the earliest first."""
+    return sorted({time for window in edge.windows if (time := _clear_time(window)) is not None})
+
+
+def kept_clear(edge: Edge) -> Edge:
+    """After an edit: the edge with entry ending early enough for its transits. Entry never gets longer."""
+    for time in clear_times(edge):
+        edge = _cleared_by(edge, time)
+    return edge
+
+
+def with_clear_time(edge: Edge, time: Number | None) -> Edge:
+    """With another time to be clear by, or none. Windows that open after it stay."""
+    windows = [
+        replace(w, extra={key: value for key, value in (w.extra or {}).items() if key != _CLEAR_BY} or None)
+        for w in edge.windows
+    ]
+    edge = _with_windows(edge, windows)
+    return edge if time is None else _cleared_by(edge, time)
 
 
 def slowed(edge: Edge, time: Number, capacity: Number = 1, speed: Number = 1) -> Edge:
@@ -44,16 +69,32 @@ def slowed(edge: Edge, time: Number, capacity: Number = 1, speed: Number = 1) ->
                     transit_end=None if late.transit_end is None else ratio(late.transit_end, speed),
                 )
             )
-    return _with_windows(edge, windows)
+    return kept_clear(_with_windows(edge, windows))
 
 
 def _with_windows(edge: Edge, windows: list[Window]) -> Edge:
     return edge if tuple(windows) == edge.windows else replace(edge, windows=tuple(windows))
 
 
-def _last_entry(window: Window, time: Number, meaning: Meaning) -> Number:
-    # On a ramp the longer transit counts, which is the safe side.
-    return time - max(window.transit, window.transit_end or 0) if meaning == "clear" else time
+def _clear_time(window: Window) -> Number | None:
+    if window.extra and _CLEAR_BY in window.extra:
+        with suppress(InputError):  # a file may use the key for something else
+            return exact(window.extra[_CLEAR_BY])
+    return None
+
+
+def _cleared_by(edge: Edge, time: Number) -> Edge:
+    windows = []
+    for window in edge.windows:
+        if window.start >= time:
+            windows.append(window)
+        # On a ramp the longer transit counts, which is the safe side.
+        elif part := _before(window, time - max(window.transit, window.transit_end or 0)):
+            known = _clear_time(part)
+            if known is None or not part.start < known <= time:
+                part = replace(part, extra={**(part.extra or {}), _CLEAR_BY: time})
+            windows.append(part)
+    return _with_windows(edge, windows)
 
 
 def _transit_at(window: Window, time: Number) -> Number:

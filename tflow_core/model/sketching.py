@@ -23,6 +23,11 @@ def position(node: Node) -> Point:
     return node.x, node.y
 
 
+def up_to(transit: Number, step: Number) -> Number:
+    """A derived transit goes up to the resolution, as the solver would take it anyway."""
+    return tidy(-(-transit // step) * step)
+
+
 def _drawn_length(scenario: Scenario, edge: Edge) -> float | None:
     tail, head = scenario.node(edge.tail), scenario.node(edge.head)
     if tail.x is None or head.x is None:
@@ -84,7 +89,7 @@ def _furnished(scenario: Scenario, edge: Edge, kind: str) -> Edge:
     if transit is None:
         transit = preset.transit(length or ratio(round((_drawn_length(scenario, edge) or 0) * 100), 100))
     width, lanes = (preset.size, None) if preset.sized_by == "width" else (None, preset.size)
-    window = Window(rate=rate, transit=transit)
+    window = Window(rate=rate, transit=up_to(transit, scenario.resolution))
     return replace(edge, windows=(window,), kind=kind, length=length, width=width, lanes=lanes)
 
 
@@ -115,15 +120,15 @@ def _usual_window(scenario: Scenario, edge: Edge) -> Window:
     return Window(0, scenario.deadline or 3600, median_low(rates) if rates else usual, transit)
 
 
-def _timing(edge: Edge, transit: Number, resolution: Number) -> Callable[[Number], Number] | None:
+def timing(edge: Edge, transit: Number, resolution: Number) -> Callable[[Number], Number] | None:
     """How this transit follows from a length, if it was derived from the edge's."""
     if not edge.length or not transit:
         return None
     for speed in _likely_speeds(edge, ratio(edge.length, transit), whole=transit.denominator == 1):
-        for step in (Fraction(1, 1000), resolution):
+        for step in (resolution, Fraction(1, 1000)):
 
             def timed(length: Number, speed: Number = speed, step: Number = step) -> Number:
-                return tidy(-(-travel_time(length, speed) // step) * step)
+                return up_to(travel_time(length, speed), step)
 
             if timed(edge.length) == transit:
                 return timed
@@ -147,7 +152,7 @@ def _followed(before: Scenario, old: Edge, after: Scenario, new: Edge) -> Edge:
         math.ceil(was),
     ):
         return new
-    timings = [_timing(old, window.transit, before.resolution) for window in old.windows]
+    timings = [timing(old, window.transit, before.resolution) for window in old.windows]
     windows = [
         replace(w, transit=timed(now)) if timed else w for w, timed in zip(old.windows, timings, strict=True)
     ]

@@ -21,7 +21,7 @@ def test_a_chain_a_source_and_an_exit_need_no_dialog(hands):
     first, _, last = hands.scenario.nodes
     assert (first.supply, last.name, bool(last.sink), hands.steps) == (120, "Exit 1", True, 4)
     windows = [edge.windows[0] for edge in hands.scenario.edges]
-    assert [(w.rate, w.transit) for w in windows] == [(Fraction("2.08"), Fraction("8.404"))] * 2
+    assert [(w.rate, w.transit) for w in windows] == [(Fraction("2.08"), 9)] * 2
 
 
 def test_a_drag_draws_one_edge_and_shift_draws_both_ways(hands):

@@ -65,7 +65,7 @@ def test_half_typed_text_never_reaches_the_next_selection(inspector, workspace):
 def test_type_width_length_and_speed_set_the_rate_and_transit(inspector, workspace):
     workspace.selection.set(edges=["door"])
     pick(named(inspector, "Type"), "Door")
-    assert now(workspace).edge("door").windows == (Window(rate="0.91", transit="16.807"),)
+    assert now(workspace).edge("door").windows == (Window(rate="0.91", transit=17),)
     enter(named(inspector, "Width"), "130 cm")
     enter(named(inspector, "Speed"), "3.6 km/h")
     enter(named(inspector, "Length"), "45")

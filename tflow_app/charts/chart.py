@@ -34,6 +34,7 @@ class Chart:
     timed: bool = True  # whether the level axis is time
     epoch: datetime | None = None  # labels times in UTC
     deadline: float | None = None
+    deadline_label: str = "deadline"
     goal: float | None = None  # a level to reach, such as the whole supply
     goal_label: str = ""
     dots: tuple[tuple[float, float], ...] = ()
@@ -116,12 +117,12 @@ class Chart:
             painter.drawText(QPointF(x, baseline), text)
             x += font.horizontalAdvance(text) + font.height()
         if self.deadline is not None and self.deadline <= frame.right:
-            at, width = frame.point(self.deadline, 0).x(), font.horizontalAdvance("deadline")
+            at, width = frame.point(self.deadline, 0).x(), font.horizontalAdvance(self.deadline_label)
             draw_upright(painter, at, area.top(), area.bottom(), colours.bottleneck, dashed=True)
             left = min(at - width / 2, area.right() - width)
             if left < x:
                 left, baseline = at + font.height() / 4, area.top() + font.height()
-            painter.drawText(QPointF(left, baseline), "deadline")
+            painter.drawText(QPointF(left, baseline), self.deadline_label)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ class ChartView(QWidget):
         self._workspace = workspace
         self.chart: Chart | None = None
         self.frame: Frame | None = None
+        self.placeholder = ""  # shown while there is no chart
         self._marker: float | None = None
         self._picture: QPixmap | None = None
         self.setAccessibleName(name)
@@ -34,8 +35,8 @@ class ChartView(QWidget):
         self.addAction(save)
         workspace.theme.changed.connect(self._repaint_all)
 
-    def set_chart(self, chart: Chart) -> None:
-        self.chart = chart
+    def set_chart(self, chart: Chart | None) -> None:
+        self.chart, self.frame = chart, self.frame if chart else None
         self._repaint_all()
 
     def set_marker(self, value: float) -> None:
@@ -50,9 +51,12 @@ class ChartView(QWidget):
         self._picture = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.chart is None:
-            return
         colours, font = self._workspace.theme.colours, resized(self.font(), 0.88)
+        if self.chart is None:
+            with QPainter(self) as painter:
+                painter.setPen(QColor(colours.muted))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
+            return
         if self._picture is None:
             self._picture = QPixmap(self.size() * self.devicePixelRatioF())
             self._picture.setDevicePixelRatio(self.devicePixelRatioF())

@@ -10,7 +10,7 @@ from tflow_app.charts.paint import resized
 from tflow_app.charts.ticks import short_moment, since_midnight
 from tflow_app.results.page import ResultPage
 from tflow_app.solving.findings import SHARES, times_to_shares, whole_amount
-from tflow_app.solving.solver import Result
+from tflow_app.solving.result import Result
 from tflow_app.widgets.text import described
 from tflow_app.workspace import Workspace
 from tflow_core.model.numbers import Number

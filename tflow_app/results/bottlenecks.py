@@ -6,7 +6,8 @@ from tflow_app.charts.ticks import short_moment
 from tflow_app.results.page import ResultPage
 from tflow_app.results.table import Column, ResultTable
 from tflow_app.solving.findings import Squeeze
-from tflow_app.solving.solver import Result
+from tflow_app.solving.result import Result
+from tflow_app.widgets.actions import button
 from tflow_app.widgets.text import ElidedLabel, described, plain_tip
 from tflow_app.workspace import Workspace
 from tflow_core.model.schedules import last_started
@@ -38,6 +39,9 @@ class BottlenecksPage(ResultPage):
         self.table.picked.connect(self._reveal)
         self.column.addLayout(row)
         self.column.addWidget(self.table, 1)
+        tip = "Relieve each in turn, and rank them by what that really gains"
+        self.fixes = button("What to fix first?", workspace.solver.fixes_wanted.emit, tip, "link")
+        self.column.addWidget(self.fixes)
 
     def show_result(self, result: Result) -> None:
         scenario, ranked = result.answer.scenario, result.bottlenecks

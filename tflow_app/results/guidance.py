@@ -8,6 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
+from tflow_app.results.order import OrderPage
 from tflow_app.results.terminals import TerminalsPage
 from tflow_app.widgets.style import restyle
 from tflow_app.widgets.text import described, no_mnemonic, plain_label
@@ -26,6 +27,7 @@ class Advice(NamedTuple):
     button: str = ""
     action: Callable[[], object] | None = None
     choose_terminals: bool = False
+    choose_order: bool = False
     fault: bool = False
 
 
@@ -64,6 +66,12 @@ def _on_refusal(workspace: Workspace) -> Advice:
             f"Start with {format_duration(_FIRST_DEADLINE)}",
             lambda: document.edit("Set the deadline", replace(document.scenario, deadline=_FIRST_DEADLINE)),
         )
+    if solver.question == "priority" and "order" in reason:
+        return Advice("Who comes first?", advice.text if solver.options else "", choose_order=True)
+    if solver.options:
+        return advice._replace(
+            button="Reset the options", action=lambda: solver.ask(solver.question, solver.method)
+        )
     if solver.method:
         return advice._replace(button="Use the standard method", action=lambda: solver.ask(solver.question))
     if scenario.supply is None and solver.question == "quickest":
@@ -82,12 +90,14 @@ class Guidance(QWidget):
         self.button = QPushButton()
         self.button.clicked.connect(lambda: self._advice.action and self._advice.action())
         self.terminals = TerminalsPage(workspace)
+        self.order = OrderPage(workspace)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.title)
         column.addWidget(self.text)
         column.addWidget(self.button, alignment=Qt.AlignmentFlag.AlignLeft)
         column.addWidget(self.terminals)
+        column.addWidget(self.order, 100)
         column.addStretch(1)
 
     def refresh(self) -> None:
@@ -98,5 +108,8 @@ class Guidance(QWidget):
         described(self.button, advice.button or "Next step").setText(no_mnemonic(advice.button))
         self.button.setVisible(bool(advice.button))
         self.terminals.setVisible(advice.choose_terminals)
+        self.order.setVisible(advice.choose_order)
+        if advice.choose_order:
+            self.order.show_result(None)
         if advice.choose_terminals:
             self.terminals.show_result(None)

@@ -1,20 +1,23 @@
 """The answer in words: its sentence, whether it is proven and current, and its warnings."""
 
 import re
+from itertools import accumulate
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from tflow_app.icons import icon
-from tflow_app.solving.solver import Result
+from tflow_app.solving.findings import difference
+from tflow_app.solving.result import Result
 from tflow_app.widgets.text import ElidedLabel, described, plain_label, plain_tip
 from tflow_app.workspace import Workspace
-from tflow_core.model.units import format_amount, format_duration
+from tflow_core.model.units import format_amount, format_duration, format_number
 from tflow_core.model.words import counted
 from tflow_core.questions.answer import Answer
 
 _QUANTITY = re.compile(r"\d (?:(?:d|h|min) [\d.]+ )*(?:d|h|min|s|[kMGTP]?B|UTC)\b")
 _MOST_WARNINGS = 20
+_BRIEF = 150  # characters: about three lines
 _ICON = QSize(15, 15)
 
 
@@ -25,6 +28,8 @@ def standing(answer: Answer) -> tuple[str, str]:
     tip = "The plan passed an independent check, but a better one has not been ruled out."
     if answer.bound is None:
         return "Not proven the best", tip
+    if answer.cost is not None and answer.bound == answer.details.get("cost_bound"):
+        return f"Not proven: costs at least {format_number(answer.bound)}", tip
     if answer.question == "quickest":
         return f"Not proven: at least {format_duration(answer.bound)}", tip
     return f"Not proven: at most {format_amount(answer.bound, answer.scenario.unit)}", tip
@@ -42,6 +47,14 @@ class Headline(QWidget):
         self.sentence = plain_label(role="heading", wrap=True)
         self.sentence.setAccessibleName("The answer")
         self.rest, self.warnings = plain_label(role="muted", wrap=True), plain_label(wrap=True)
+        self.versus = plain_label(wrap=True)
+        self.versus.setAccessibleName("Against the baseline")
+        self._rest: list[str] = []
+        self.more = described(QToolButton(), "More of the answer", "Show or hide the rest of the explanation")
+        self.more.setText("More")
+        self.more.setCheckable(True)
+        self.more.setStyleSheet("padding: 0 2px")
+        self.more.toggled.connect(self._show_rest)
         self._mark, self.standing = QLabel(), ElidedLabel()
         self.notes = QToolButton()
         self.notes.setCheckable(True)
@@ -54,14 +67,16 @@ class Headline(QWidget):
         row.addWidget(self._mark)
         row.addWidget(self.standing, 1)
         row.addWidget(self.notes)
+        row.addWidget(self.more)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(3)
         column.addWidget(self.sentence)
+        column.addWidget(self.versus)
         column.addLayout(row)
         column.addWidget(self.warnings)
         column.addWidget(self.rest)
-        for label in (self.sentence, self.rest, self.warnings):
+        for label in (self.sentence, self.versus, self.rest, self.warnings):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setMinimumWidth(1)  # a long name must not widen the panel
 
@@ -69,8 +84,8 @@ class Headline(QWidget):
         answer = result.answer
         first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
         self.sentence.setText(_unbroken(first))
-        self.rest.setText(_unbroken(" ".join(rest)))
-        self.rest.setVisible(bool(rest))
+        self._rest = rest
+        self._show_rest()
         shown = [*answer.warnings[:_MOST_WARNINGS]]
         if more := len(answer.warnings) - len(shown):
             shown.append(f"And {more:,} more.")
@@ -80,6 +95,27 @@ class Headline(QWidget):
         self.notes.setText(counted(len(answer.warnings), "warning"))
         self.notes.setIcon(icon("warning", self._workspace.theme.colours.source))
         described(self.notes, "Warnings", "\n".join(shown))
+
+    def _show_rest(self) -> None:
+        """As many whole sentences as leave room for the page below, and at least one."""
+        rest = self._rest
+        fitting = max(sum(end <= _BRIEF for end in accumulate(map(len, rest))), 1)
+        self.more.setVisible(fitting < len(rest))
+        self.rest.setText(_unbroken(" ".join(rest if self.more.isChecked() else rest[:fitting])))
+        self.rest.setVisible(bool(rest))
+
+    def _show_difference(self, answer: Answer) -> None:
+        baseline = self._workspace.solver.baseline
+        if other := baseline.against(answer):
+            text, tip = difference(other.answer, answer), f"{baseline.name}: {other.answer.summary[0]}"
+        elif baseline.error:
+            text, tip = "The baseline has no answer", baseline.error
+        else:
+            text, tip = "Solving the baseline…" if baseline.runner.busy else "", ""
+        self.versus.setText(_unbroken(text))
+        self.versus.setToolTip(plain_tip(tip))
+        self.versus.setVisible(bool(text))
+        self.versus.setEnabled(self.sentence.isEnabled())
 
     def show_standing(self, result: Result) -> None:
         """An answer to an older scenario never carries the mark of proof."""
@@ -96,3 +132,4 @@ class Headline(QWidget):
         self.standing.setToolTip(plain_tip(tip))
         # During a drag every answer is a moment old, and must stay easy to read.
         self.sentence.setEnabled(not solver.stale or solver.runner.busy)
+        self._show_difference(answer)

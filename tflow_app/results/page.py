@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from tflow_app.solving.solver import Result
+from tflow_app.solving.result import Result
 from tflow_app.workspace import Workspace
 
 

@@ -1,21 +1,45 @@
 """The one table of the results' pages. Adding one touches one module and one line."""
 
+from tflow_app.methods.pages import METHOD_PAGES
 from tflow_app.results.arrivals import ArrivalsPage
 from tflow_app.results.bottlenecks import BottlenecksPage, falls_short
+from tflow_app.results.hops import HopsPage
+from tflow_app.results.order import OrderPage
 from tflow_app.results.page import Page
 from tflow_app.results.terminals import TerminalsPage
 from tflow_app.results.totals import TotalsPage
+from tflow_app.solving.result import Result
+
+
+def _is_parcel(result: Result) -> bool:
+    return result.answer.question == "fastest-route"
+
+
+def _is_flow(result: Result) -> bool:
+    return not _is_parcel(result)
+
 
 PAGES = (
-    Page("Arrivals", "How much is in at each moment", ArrivalsPage),
+    *METHOD_PAGES,
+    Page("Route", "Each hop of the fastest route", HopsPage, applies=_is_parcel),
+    Page(
+        "Order",
+        "Who is served first, and what each gets",
+        OrderPage,
+        applies=lambda result: result.answer.question == "priority",
+    ),
+    Page("Arrivals", "How much is in at each moment", ArrivalsPage, applies=_is_flow),
     Page(
         "Bottlenecks",
         "What holds it back",
         BottlenecksPage,
         applies=lambda result: bool(result.bottlenecks) or falls_short(result),
-        leads=lambda result: falls_short(result) and result.answer.question != "max-flow",
+        leads=lambda result: (
+            falls_short(result)
+            and result.answer.question not in ("max-flow", "min-cost", "priority", "earliest-arrival")
+        ),
     ),
-    Page("Totals", "What each place sends, receives and holds", TotalsPage),
+    Page("Totals", "What each place sends, receives and holds", TotalsPage, applies=_is_flow),
     Page(
         "Send",
         "Choose what to send, from where and to where",

@@ -7,7 +7,7 @@ from tflow_app.results.guidance import Guidance
 from tflow_app.results.headline import Headline
 from tflow_app.results.page import ResultPage
 from tflow_app.results.pages import PAGES
-from tflow_app.solving.solver import Result
+from tflow_app.solving.result import Result
 from tflow_app.widgets.text import described
 from tflow_app.workspace import Workspace
 
@@ -46,8 +46,12 @@ class ResultsPanel(QScrollArea):
         workspace.solver.state_changed.connect(self._refresh_soon)
         workspace.solver.runner.busy_changed.connect(self._refresh_soon)
         workspace.solver.result_changed.connect(self._refresh)
+        workspace.solver.baseline.changed.connect(self._refresh_soon)
         workspace.document.replaced.connect(self._start_afresh)
         workspace.theme.changed.connect(self._redraw)
+
+    def put_on_top(self, notice: QWidget) -> None:
+        self._column.insertWidget(0, notice)
 
     def open_page(self, title: str) -> ResultPage:
         index = [page.title for page in PAGES].index(title)

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from tflow_app.widgets.text import described, plain_tip
+from tflow_core.formats.tables.cells import escaped
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _ROWS_MEASURED = 12
+_WIDEST = 340  # pixels; the tooltip has the rest
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,9 @@ class Column:
     text: Callable[[Any], str]
     tip: str = ""
     share: Callable[[Any], float] | None = None  # of a bar under the text
+    words: bool = False  # set to the left, like the first column
+    wide: bool = False  # takes the spare room in place of the first column
+    link: Callable[[Any], object] | None = None  # what a click on its text does
 
 
 class _Model(QAbstractTableModel):
@@ -40,7 +45,9 @@ class _Model(QAbstractTableModel):
             return self.columns[index.column()].text(self.items[index.row()])
         if role == _Role.ToolTipRole:
             return plain_tip((self.tip or self.columns[0].text)(self.items[index.row()]))
-        return _alignment(index.column()) if role == _Role.TextAlignmentRole else None
+        if role == _Role.ForegroundRole and self.columns[index.column()].link:
+            return QGuiApplication.palette().link()
+        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical or section >= len(self.columns):
@@ -49,15 +56,15 @@ class _Model(QAbstractTableModel):
         answers: dict[int, Any] = {
             _Role.DisplayRole: column.title,
             _Role.ToolTipRole: plain_tip(column.tip),
-            _Role.TextAlignmentRole: _alignment(section),
+            _Role.TextAlignmentRole: self._alignment(section),
         }
         return answers.get(role)
 
-
-def _alignment(column: int) -> Qt.AlignmentFlag:
-    return Qt.AlignmentFlag.AlignVCenter | (
-        Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
-    )
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        left = not column or self.columns[column].words or self.columns[column].wide
+        return Qt.AlignmentFlag.AlignVCenter | (
+            Qt.AlignmentFlag.AlignLeft if left else Qt.AlignmentFlag.AlignRight
+        )
 
 
 class _ShareBars(QStyledItemDelegate):
@@ -91,7 +98,23 @@ class ResultTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.horizontalHeader().setHighlightSections(False)
         self.setMinimumHeight(3 * self.verticalHeader().defaultSectionSize() + 6)
-        self.clicked.connect(self._pick)
+        self.clicked.connect(self._click)
+
+    @property
+    def items(self) -> Sequence[Any]:
+        return self._model.items
+
+    @property
+    def chosen(self) -> Any:
+        """The item of the selected row, or None."""
+        rows = self.selectionModel().selectedRows()
+        return self.items[rows[0].row()] if rows else None
+
+    def copy(self) -> None:
+        """The whole table, for a spreadsheet."""
+        columns = [column for column in self._model.columns if not column.link]
+        rows = [[c.title for c in columns], *([c.text(item) for c in columns] for item in self.items)]
+        QGuiApplication.clipboard().setText("".join("\t".join(map(escaped, row)) + "\n" for row in rows))
 
     def show_items(
         self,
@@ -100,16 +123,20 @@ class ResultTable(QTableView):
         bar_colour: str,
         tip: Callable[[Any], str] | None = None,
     ) -> None:
-        """The first column takes the room that the others leave."""
+        """The first column, or else the wide ones, take the room that the others leave."""
         model, scrolled, header = self._model, self.verticalScrollBar().value(), self.horizontalHeader()
         model.beginResetModel()
         model.items, model.columns, model.tip = items, columns, tip
         model.endResetModel()
         self._bars.colour = QColor(bar_colour)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for k, column in enumerate(columns[1:], 1):
+        if not columns:
+            return
+        wide = [k for k, column in enumerate(columns) if column.wide] or [0]
+        for k, column in enumerate(columns):
             texts = [column.title, *map(column.text, items[:_ROWS_MEASURED])]
-            header.resizeSection(k, max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
+            mode = QHeaderView.ResizeMode
+            header.setSectionResizeMode(k, mode.Stretch if k in wide else mode.Interactive)
+            header.resizeSection(k, min(max(map(self.fontMetrics().horizontalAdvance, texts)) + 18, _WIDEST))
         self._fit_names()
         self.verticalScrollBar().setValue(scrolled)
 
@@ -120,7 +147,7 @@ class ResultTable(QTableView):
             metrics.horizontalAdvance(model.columns[0].text(item)) for item in model.items[:_ROWS_MEASURED]
         ]
         room = self.width() - sum(map(self.columnWidth, range(1, len(model.columns)))) - 22
-        long = max(widths, default=0) > room
+        long = max(widths, default=0) > room and not any(column.wide for column in model.columns)
         self.setWordWrap(long)
         self.verticalHeader().setDefaultSectionSize(metrics.height() * (1 + long) + 9)
 
@@ -128,11 +155,18 @@ class ResultTable(QTableView):
         super().resizeEvent(event)
         self._fit_names()
 
+    def _click(self, index: QModelIndex) -> None:
+        column, item = self._model.columns[index.column()], self.items[index.row()]
+        column.link(item) if column.link and column.text(item) else self._pick(index)
+
     def _pick(self, index: QModelIndex) -> None:
         if index.isValid():
             self.picked.emit(self._model.items[index.row()])
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+            return
         before = self.currentIndex().row()
         super().keyPressEvent(event)
         if self.currentIndex().row() != before or event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFormLayout
 
 from tflow_app.results.page import ResultPage
-from tflow_app.solving.solver import Result
+from tflow_app.solving.result import Result
 from tflow_app.widgets.text import described
 from tflow_app.widgets.value_field import ValueField
 from tflow_app.workspace import Workspace

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton
 
 from tflow_app.results.page import ResultPage
 from tflow_app.results.table import Column, ResultTable
-from tflow_app.solving.solver import Result
+from tflow_app.solving.result import Result
 from tflow_app.widgets.text import described
 from tflow_app.workspace import Workspace
 from tflow_core.model.numbers import Number
@@ -42,7 +42,10 @@ class TotalsPage(ResultPage):
         self.column.addWidget(self.table, 1)
 
     def show_result(self, result: Result) -> None:
-        self._result = result
+        limited = result.answer.details.get("full_storage")
+        first, self._result = self._result is None, result
+        if first and limited:
+            self.kinds.button(2).setChecked(True)
         answer, stocks, colours = result.answer, result.motion.stocks, self.workspace.theme.colours
         scenario, words, nodes = answer.scenario, words_for(answer.scenario), answer.scenario.nodes
         for index, title in enumerate(("Sources", f"{words.sink.capitalize()}s", "Peak stock")):
@@ -82,6 +85,8 @@ class TotalsPage(ResultPage):
         order = members[np.argsort(-values[members], kind="stable")].tolist()
         if kind == 0 and answer.stranded:
             order.sort(key=lambda k: nodes[k].id not in answer.stranded)
+        if kind == 2:
+            order.sort(key=lambda k: nodes[k].storage is None or not values[k])
         most = values[members].max(initial=0) or 1
         names = Column(noun.capitalize(), lambda k: nodes[k].label, share=lambda k: values[k] / most)
         self.table.show_items(order, [names, *rest], colour)

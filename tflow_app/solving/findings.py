@@ -6,8 +6,10 @@ from typing import NamedTuple
 from tflow_app.charts.curves import first_reaching
 from tflow_core.model.numbers import Number, tidy
 from tflow_core.model.schedules import last_started
+from tflow_core.model.units import format_amount, format_duration, format_number
 from tflow_core.plans.motion import Curve
 from tflow_core.questions.answer import Answer
+from tflow_core.questions.table import QUESTIONS
 
 SHARES = (50, 90, 95, 100)
 
@@ -48,3 +50,29 @@ def times_to_shares(answer: Answer, arrivals: Curve) -> dict[int, Number | None]
             rounded = tidy(math.ceil(time / step - 1e-4) * step)
             times[share] = rounded if answer.time is None else min(rounded, answer.time)
     return times
+
+
+def difference(baseline: Answer, answer: Answer) -> str:
+    """Such as "6 min later than baseline"."""
+
+    def change(by: Number, shown: str, more: str, less: str) -> list[str]:
+        return [f"{shown} {more if by > 0 else less}"] if by else []
+
+    timed, parts = QUESTIONS[answer.question].deadline != "needed", []
+    if timed and (answer.time is None) != (baseline.time is None):
+        return "Impossible, unlike the baseline" if answer.time is None else "Possible, unlike the baseline"
+    if timed and answer.time is not None and baseline.time is not None:
+        by = answer.time - baseline.time
+        parts += change(by, format_duration(max(by, -by)), "later", "sooner")
+    if answer.question != "fastest-route":
+        by = answer.delivered - baseline.delivered
+        parts += change(by, format_amount(max(by, -by), answer.scenario.unit), "more", "less")
+    if answer.cost is not None and baseline.cost is not None:
+        by = answer.cost - baseline.cost
+        parts += change(by, f"a cost {format_number(max(by, -by))}", "higher", "lower")
+    if not parts and answer.shortfall != baseline.shortfall and answer.question != "fastest-route":
+        text = f"as much in as baseline, with {format_amount(answer.shortfall, answer.scenario.unit)} left"
+    else:
+        text = f"{' and '.join(parts)} than baseline" if parts else "the same as baseline"
+    text = text[:1].upper() + text[1:]
+    return text if answer.optimal and baseline.optimal else f"{text} (not proven)"

@@ -1,60 +1,34 @@
 """The question being asked and its latest answer, kept up with the document."""
 
-from dataclasses import dataclass
-from functools import cached_property
 from threading import Event
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-import tflow_core
 from tflow_app.document.document import Document
-from tflow_app.solving.findings import Squeeze, rank_bottlenecks
+from tflow_app.solving.baseline import Asked, Baseline
 from tflow_app.solving.jobs import Runner
+from tflow_app.solving.result import Result
 from tflow_core.control import Control, Progress
 from tflow_core.errors import InputError
 from tflow_core.model.scenario import Scenario
-from tflow_core.plans.motion import Motion
+from tflow_core.plans.routes import is_standard
 from tflow_core.questions.answer import Answer
 from tflow_core.questions.table import QUESTIONS
 
+__all__ = ["Result", "Solver"]
+
 _FIRST_RUN = "Preparing the solver for this computer. This happens only once."
-
-
-@dataclass(frozen=True)
-class Result:
-    """An answer, and its plan made ready to draw. Indices refer to `answer.scenario`, which may be stale."""
-
-    answer: Answer
-    motion: Motion
-
-    @classmethod
-    def prepared(cls, answer: Answer) -> "Result":
-        """With all that views will ask for worked out already. Call this in the worker."""
-        result = cls(answer, Motion(answer.scenario, answer.plan))
-        stocks = result.motion.stocks
-        _ = (result.bottlenecks_of, result.motion.carried, answer.scenario.edge_index, answer.scenario.supply)
-        _ = (stocks.arrivals, stocks.sent, stocks.received, stocks.peak)
-        return result
-
-    @cached_property
-    def bottlenecks(self) -> list[Squeeze]:
-        """The heaviest first."""
-        return rank_bottlenecks(self.answer)
-
-    @cached_property
-    def bottlenecks_of(self) -> dict[str, list[Squeeze]]:
-        """By edge id, with the edge of the heaviest first."""
-        by_edge: dict[str, list[Squeeze]] = {}
-        for squeeze in self.bottlenecks:
-            by_edge.setdefault(squeeze.edge, []).append(squeeze)
-        return by_edge
+_SECONDS_OF_CALM = 0.25  # before tidying, so that a run of edits has the processor to itself
 
 
 class Solver(QObject):
     result_changed = Signal()
     state_changed = Signal()
     """`stale`, `error`, `note`, `live` or the question changed."""
+
+    fixes_wanted = Signal()
+    """The user asks what to fix first."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -72,12 +46,26 @@ class Solver(QObject):
         self.runner = Runner(self)
         self.runner.succeeded.connect(self._succeed)
         self.runner.failed.connect(self._fail)
+        self.baseline = Baseline(self)
+        self._proven: Answer | None = None  # as it was solved: the next solve starts from it
+        self._untidy: Result | None = None
+        self.tidier = Runner(self)
+        self.tidier.succeeded.connect(self.show)
         self._warmer = Runner(self)
         self._warmer.progressed.connect(lambda *_: self._set_note(_FIRST_RUN))
         self._warmer.busy_changed.connect(lambda _: self._set_note(""))
         document.changed.connect(self._follow_edit)
         document.history_changed.connect(self._follow_commit)
         document.replaced.connect(self._start_afresh)
+
+    @property
+    def asked(self) -> Asked:
+        return Asked(self.question, self.method, self.options)
+
+    @property
+    def current(self) -> Result | None:
+        """The result, unless the scenario or the question has changed since."""
+        return None if self.stale else self.result
 
     def ask(self, question: str, method: str | None = None, **options: Any) -> None:
         self.question, self.method, self.options = question, method, options
@@ -91,19 +79,10 @@ class Solver(QObject):
 
     def solve(self) -> None:
         scenario = self._solving = self._document.scenario
-        question, method, options = self.question, self.method, self.options
-        previous = self.result.answer if self.result else None
+        asked, previous = self.asked, self._proven if self.result else None
 
         def work(progress: Progress, cancel: Event) -> Result:
-            answer = tflow_core.solve(
-                scenario,
-                question,
-                method=method,
-                progress=progress,
-                cancel=cancel,
-                previous=previous,
-                **options,
-            )
+            answer = asked.put_to(scenario, progress=progress, cancel=cancel, previous=previous)
             Control(progress, cancel).step("Preparing the view")
             return Result.prepared(answer)
 
@@ -125,6 +104,7 @@ class Solver(QObject):
         self._publish(result, stale=False)
 
     def _publish(self, result: Result | None, *, stale: bool, error: Exception | None = None) -> None:
+        self.tidier.cancel()
         self.result, self.stale = result, stale
         self.error = "" if error is None else str(error) or type(error).__name__
         self.refused = isinstance(error, InputError)
@@ -137,6 +117,7 @@ class Solver(QObject):
 
     def _follow_edit(self) -> None:
         dragging = self._document.scenario is not self._document.committed
+        self.tidier.cancel()
         if dragging and self.live and self.runner.busy:
             # Let it finish: if each move of the mouse cancelled the last, no answer would ever arrive.
             self.stale = self.result is not None
@@ -148,21 +129,38 @@ class Solver(QObject):
         """Once a drag is over, nobody wants the answer for a place that it passed on the way."""
         if self.live and self.runner.busy and self._behind:
             self.solve()
+        self._tidy_if_due()
+
+    def _tidy_if_due(self) -> None:
+        """Whatever outdates or replaces the result cancels this, so its plan never arrives late."""
+        result, dragging = self.current, self._document.scenario is not self._document.committed
+        if result is None or result is not self._untidy or dragging or self.tidier.busy:
+            return
+
+        def work(_: Progress, cancel: Event) -> Result | None:
+            return None if cancel.wait(_SECONDS_OF_CALM) else Result.tidy(result.answer, cancel)
+
+        if is_standard(result.answer):
+            self.tidier.start(work)
 
     def _start_afresh(self) -> None:
-        wanted = self._document.scenario.question
-        self.question, self.method, self.options = wanted if wanted in QUESTIONS else "quickest", None, {}
+        wanted, _, method = self._document.scenario.question.partition("/")
+        self.question, self.options = wanted if wanted in QUESTIONS else "quickest", {}
+        self.method = method if method in [m.name for m in QUESTIONS[self.question].methods[1:]] else None
         self.show(None)
         self._outdate()
 
     def _outdate(self) -> None:
+        self.tidier.cancel()
         self.stale, self.error = self.result is not None, self.error if self.live else ""
         self.solve() if self.live else self.runner.cancel()
         self.state_changed.emit()
 
     def _succeed(self, result: Result) -> None:
+        self._proven, self._untidy = result.answer, result
         self._publish(result, stale=self._behind)
         self._catch_up()
+        self._tidy_if_due()
 
     def _fail(self, error: Exception) -> None:
         self._publish(None, stale=False, error=error)

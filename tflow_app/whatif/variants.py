@@ -20,7 +20,7 @@ def stored(document: Document) -> Scenario:
     return variants.whole if variants else document.committed
 
 
-def same_network(one: Scenario, other: Scenario) -> bool:
+def _same_network(one: Scenario, other: Scenario) -> bool:
     return (one.nodes, one.edges, one.deadline) == (other.nodes, other.edges, other.deadline)
 
 
@@ -31,11 +31,8 @@ def _with_network(scenario: Scenario, of: Scenario) -> Scenario:
 
 def _difference(name: str, main: Scenario, changed: Scenario) -> Variant:
     """A variant cannot be without the deadline, so it then has the main scenario's."""
-    return variant_between(name, main, changed if changed.deadline is not None else _due_as(changed, main))
-
-
-def _due_as(scenario: Scenario, other: Scenario) -> Scenario:
-    return replace(scenario, deadline=other.deadline)
+    deadline = main.deadline if changed.deadline is None else changed.deadline
+    return variant_between(name, main, replace(changed, deadline=deadline))
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,6 @@ class Variants(QObject):
         self._whole = document.committed, self._state, document.committed
         self._fingerprint = document.fingerprint
         document.history_changed.connect(self._follow_history)
-        document.changed.connect(self._follow_reset)
         document.replaced.connect(self._start_afresh)
 
     @property
@@ -81,7 +77,9 @@ class Variants(QObject):
     def has_edits(self) -> bool:
         """Whether the main scenario is on the map, and was edited since it was opened, saved or left."""
         before = self._state.main
-        return self.open is None and bool(before.edges) and not same_network(before, self._document.committed)
+        return (
+            self.open is None and bool(before.edges) and not _same_network(before, self._document.committed)
+        )
 
     def scenario(self, name: str | None) -> Scenario:
         """Raises InputError if the variant no longer fits the main scenario."""
@@ -126,7 +124,9 @@ class Variants(QObject):
         return name
 
     def _relist(self, text: str, variants: tuple[Variant, ...], open: str | None) -> None:
-        self._push(text, replace(self._document.committed, variants=variants), replace(self._state, open=open))
+        self._push(
+            text, replace(self._document.committed, variants=variants), replace(self._state, open=open)
+        )
 
     def _step(self, text: str, whole: Scenario, open: str | None) -> None:
         self._push(text, whole if open is None else apply_variant(whole, open), _State(open, whole))
@@ -140,11 +140,6 @@ class Variants(QObject):
 
     def _start_afresh(self) -> None:
         self._state = _State(None, self._document.committed)
-
-    def _follow_reset(self) -> None:
-        """With no history, no variant can be open; views hear of a new file before `replaced` is sent."""
-        if not self._document.undo_stack.count():
-            self._start_afresh()
 
     def _follow_history(self) -> None:
         saved, self._fingerprint = self._fingerprint != self._document.fingerprint, self._document.fingerprint

@@ -1,0 +1,16 @@
+"""The one figure by which answers to a question are told apart."""
+
+from tflow_core.model.units import format_amount, format_duration
+from tflow_core.questions.answer import Answer
+from tflow_core.questions.table import QUESTIONS
+from tflow_core.whatif import Outcome
+
+
+def is_timed(answer: Answer) -> bool:
+    return QUESTIONS[answer.question].deadline != "needed"
+
+
+def figure(baseline: Answer, found: Answer | Outcome) -> str:
+    if is_timed(baseline):
+        return "never" if found.time is None else format_duration(found.time)
+    return format_amount(found.delivered, baseline.scenario.unit)

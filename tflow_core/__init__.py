@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from tflow_core.formats.graphs import from_networkx, to_networkx
     from tflow_core.formats.loading import load
     from tflow_core.formats.saving import save
+    from tflow_core.plans.routes import routes
+    from tflow_core.plans.tidy import tidy
     from tflow_core.questions.answer import Answer
     from tflow_core.questions.solving import solve
 
@@ -27,8 +29,10 @@ __all__ = [
     "Window",
     "from_networkx",
     "load",
+    "routes",
     "save",
     "solve",
+    "tidy",
     "to_networkx",
 ]
 
@@ -37,8 +41,10 @@ _LAZY = {
     "Answer": "questions.answer",
     "from_networkx": "formats.graphs",
     "load": "formats.loading",
+    "routes": "plans.routes",
     "save": "formats.saving",
     "solve": "questions.solving",
+    "tidy": "plans.tidy",
     "to_networkx": "formats.graphs",
 }
 

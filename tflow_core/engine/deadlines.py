@@ -1,6 +1,6 @@
 """The search for the least deadline."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,31 +9,33 @@ from tflow_core.engine.preflow import Preflow
 from tflow_core.model.columns import Ints
 
 _JUMPS_BEFORE_STRIDES_DOUBLE = 8
+_MOST_GROWTH = 4
 
 
-@dataclass(frozen=True)
-class Least:
+class Least(NamedTuple):
     flow: Preflow  # delivers everything at its deadline, or else all that it can at the horizon
     cut: Ints  # a minimum cut one tick earlier; or at the horizon, if not everything is delivered
 
 
-def least_deadline(short: Preflow, wanted: int, control: Control) -> Least:
+def least_deadline(short: Preflow, wanted: int, control: Control, enough: Preflow | None = None) -> Least:
     """Search upwards from a maximum flow that delivers less than `wanted` quanta.
 
     A flow for an earlier deadline is valid for a later one, so each probe starts from the last that fell
-    short. Its cut, moved later, says how far it is safe to jump.
+    short. Its cut, moved later, says how far it is safe to jump. Probes that fall short cost the most,
+    so until one is enough, the trend of the last two may carry it further.
     """
-    horizon, enough, probes, overshot = short.network.horizon, None, 0, False
+    horizon, probes, overshot, trend = short.network.horizon, 0, False, 0
     while short.deadline < horizon and (enough is None or short.deadline + 1 < enough.deadline):
         low, high = short.deadline, enough.deadline if enough else horizon + 1
         stride = min(1 << max(probes - _JUMPS_BEFORE_STRIDES_DOUBLE, 0), (high - low) // 2)
         limit = (low + high) // 2 if overshot else high - 1
-        deadline = max(low + stride, _still_short_until(short, wanted, limit))
+        guess = min(low + trend, _MOST_GROWTH * low, (low + high) // 2)
         trial = short.copy()
-        trial.advance(deadline)
+        trial.advance(max(low + stride, guess, _still_short_until(short, wanted, limit)))
         trial.maximise(control)
-        probes += 1
-        overshot = trial.delivered >= wanted
+        probes, overshot = probes + 1, trial.delivered >= wanted
+        gain = trial.delivered - short.delivered
+        trend = (wanted - trial.delivered) * (trial.deadline - low) // gain if gain and not enough else 0
         short, enough = (short, trial) if overshot else (trial, enough)
     return Least(enough or short, short.cut())
 

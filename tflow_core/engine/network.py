@@ -19,6 +19,8 @@ MOST_TICKS = 2**52
 MOST_QUANTA = 2**60
 """With these limits, a sum of a few times or of a few amounts fits int64."""
 
+_SMALL_ENOUGH = 2**30
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -171,8 +173,10 @@ def _most_deliverable(
     scenario: Scenario,
 ) -> int:
     """A whole amount that no plan can exceed: the least of a few cuts."""
-    volume = _ceilings(Column(times(per_tick.top, duration), per_tick.bottom, per_tick.unlimited))
     supplied, room = total(_ceilings(supplies)), total(_ceilings(rooms))
+    if not supplies.unlimited.any() and supplied < _SMALL_ENOUGH:
+        return supplied
+    volume = _ceilings(Column(times(per_tick.top, duration), per_tick.bottom, per_tick.unlimited))
     # The flow is bounded, so some cut holds only limited things.
     bounds = [total(volume) + supplied + room]
     for crossing, limited, lone in (

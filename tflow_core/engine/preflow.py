@@ -8,22 +8,26 @@ Nothing is sized by the number of ticks.
 
 import copy
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from tflow_core.control import Control
-from tflow_core.engine.graph import build_graph, read_plan, repacked
+from tflow_core.engine.graph import build_graph, read_plan, repacked, step_functions
 from tflow_core.engine.kernels import layout
 from tflow_core.engine.kernels.booking import release
 from tflow_core.engine.kernels.push import push
+from tflow_core.engine.kernels.repair import adopt, repair
 from tflow_core.engine.kernels.search import search
 from tflow_core.engine.network import Network
-from tflow_core.model.columns import Ints
+from tflow_core.model.columns import Ints, ints, times
 from tflow_core.plans.plan import Plan
 
-_MEAN_LENGTH = 8
+_MEAN_LENGTH = 16
+_PUSHING_PER_SEARCHING = 0.5
 _WORK_BETWEEN_REPORTS = 200_000
+_REPAIR_WORK_A_PIECE = 100
 
 
 class Preflow:
@@ -35,9 +39,11 @@ class Preflow:
         self._forward = np.zeros(len(self.graph.arcs), dtype=bool)
         self._forward[self._arc_of_window[self._arc_of_window >= 0]] = True
         self._backward = self._forward[self.graph.arcs["twin"]]
-        self._offers = np.empty(4 * len(self.graph.arcs) + len(self.graph.nodes), layout.OFFER)
+        self._offers = np.empty(16 * len(self.graph.arcs) + len(self.graph.nodes), layout.OFFER)
         self._buckets = np.empty(layout.LONGEST_ARC + 1, dtype=np.int64)
+        self._open_sinks = network.sink_node
         self._released = np.zeros(len(network.supply_node), dtype=bool)
+        self._settled = self._released.copy()
         self.graph.nodes["keep"][network.sink_node] = network.sink_room
         self.graph.arcs["length"] = self._lengths()
 
@@ -72,6 +78,10 @@ class Preflow:
         """Whether each node has excess."""
         return (self.graph.nodes["held"] > self.graph.nodes["keep"])[:-1]
 
+    def sinks_with_room(self) -> Ints:
+        sinks = self.network.sink_node
+        return sinks[self.graph.nodes["held"][sinks] < self.graph.nodes["keep"][sinks]]
+
     def advance(self, deadline: int, sources: Ints | None = None) -> None:
         """Move the deadline later, and release the supplies before it: all, or those of some nodes."""
         network = self.network
@@ -79,8 +89,36 @@ class Preflow:
         due = ~self._released & (network.supply_at < deadline) & (network.supply_amount > 0)
         if sources is not None:
             due &= np.isin(network.supply_node, sources)
+        if (network.supply_at[due] < self.graph.nodes["floor"][network.supply_node[due]]).any():
+            self.graph.nodes["floor"] = 0
         self._released |= due
         self._each(release, self._refunds[due], network.supply_at[due], network.supply_amount[due])
+
+    def adopt(self, plan: Plan, edges: Ints, control: Control) -> bool:
+        """Start from as much of another scenario's plan as still works. Call it once, after `advance`.
+
+        `edges` gives each of that scenario's edges its number here, or -1. If the repair takes too long,
+        this returns False and the flow is of no further use.
+        """
+        network, scale = self.network, Fraction(plan.quantum, self.network.quantum)
+        rate = ints(np.minimum(times(plan.rate, scale.numerator) // scale.denominator, network.unlimited))
+        rows = np.flatnonzero((edges[plan.edge] >= 0) & (rate > 0))
+        count = max(int(edges.max(initial=0)), int(network.edge.max(initial=0))) + 1
+        spans, pieces = step_functions(
+            count, edges[plan.edge[rows]], plan.start[rows], plan.end[rows], rate[rows]
+        )
+        edge_of_arc = np.full(len(self.graph.arcs) + 1, -1)
+        edge_of_arc[self._arc_of_window] = network.edge
+        arcs = np.flatnonzero((edge_of_arc[:-1] >= 0) & (spans["size"][edge_of_arc[:-1]] > 0))
+        self._each(adopt, arcs, spans[edge_of_arc[arcs]], pieces)
+        budget = self.work + _REPAIR_WORK_A_PIECE * (len(pieces) + 1000)
+        while (status := repair(self.graph, self._forward, self.work + _WORK_BETWEEN_REPORTS)) != layout.DONE:
+            control.step("Repairing the last plan")
+            if status == layout.POOL_FULL:
+                self._grow()
+            elif self.work > budget:
+                return False
+        return True
 
     def limit_sinks(self, rooms: Ints) -> None:
         """Let each of the network's sinks take this much. A room must not fall below what it has received."""
@@ -90,20 +128,31 @@ class Preflow:
         """Deliver all that can be in by the deadline."""
         wanted = max(min(int(self.graph.nodes["held"].sum()), self.network.unlimited), 1)
         self._drive(lambda: control.step("Finding routes", self.delivered / wanted))
+        # No way leads from the excess across a minimum cut, so later work can stay on this side of it.
+        self.graph.nodes["floor"][:-1] = self.cut()
+        self._open_sinks = self.network.sink_node[self.cut()[self.network.sink_node] == self.deadline]
 
     def cut(self) -> Ints:
         """After `maximise`: the tick from which each node can get nothing more to a sink."""
         return self.graph.nodes["latest"][:-1] + 1
 
     def settle(self, control: Control) -> None:
-        """Hand stranded excess back to its supplies. This spoils `cut` until the next `maximise`."""
+        """Hand stranded excess back to the supplies released since the last call.
+
+        This spoils `cut` until the next `maximise`.
+        """
+        earlier, self._settled = self._settled, self._released.copy()
         if not self.stranded.any():
             return
         rooms, lengths = self.graph.nodes["keep"].copy(), self.graph.arcs["length"].copy()
         self.graph.nodes["keep"][:-1] = self.received
-        self.graph.arcs["length"] = self._backward
-        self.graph.arcs["length"][self._refunds] = 1
+        # Excess may have displaced the flow of supplies settled earlier; undoing that takes forward arcs.
+        if not earlier.any():
+            self.graph.arcs["length"] = self._backward
+        self.graph.arcs["length"][self._refunds[~earlier]] = 1
+        open_sinks, self._open_sinks = self._open_sinks, self._open_sinks[:0]
         self._drive(lambda: control.step("Completing the plan"))
+        self._open_sinks = open_sinks
         self.graph.nodes["keep"], self.graph.arcs["length"] = rooms, lengths
 
     def plan(self, control: Control) -> Plan:
@@ -111,30 +160,37 @@ class Preflow:
         return read_plan(self.graph, self._arc_of_window, self.network)
 
     def _drive(self, report: Callable[[], None]) -> None:
+        self.graph.nodes["ceiling"] = self.deadline
         while True:
             report()
-            before = self._work
-            if not self._search(report):
+            effort = self._search(report)
+            if not self.graph.counts["tasks"][0]:
                 return
-            # Spend about as long pushing as searching.
-            until = 2 * self._work - before + 200
-            while self._work < until:
-                status = push(self.graph, min(until, self._work + _WORK_BETWEEN_REPORTS))
+            until = self.work + int(_PUSHING_PER_SEARCHING * effort) + 500
+            while self.work < until:
+                status = push(self.graph, min(until, self.work + _WORK_BETWEEN_REPORTS))
                 if status == layout.DONE:
                     break
                 if status == layout.POOL_FULL:
                     self._grow()
                 report()
 
-    def _search(self, report: Callable[[], None]) -> bool:
-        """Whether any excess can reach a target."""
-        while (status := search(self.graph, self._offers, self._buckets)) != layout.DONE:
+    def _search(self, report: Callable[[], None]) -> int:
+        """Returns the work that it took."""
+        if (self.graph.nodes["held"][self._open_sinks] >= self.graph.nodes["keep"][self._open_sinks]).any():
+            # A sink that has filled up can pass on what it took earlier, which opens a way below the floor.
+            self.graph.nodes["floor"] = 0
+            self.graph.nodes["ceiling"] = self.deadline
+            self._open_sinks = self._open_sinks[:0]
+        while True:
+            before, status = self.work, search(self.graph, self._offers, self._buckets)
+            if status == layout.DONE:
+                return self.work - before
             if status == layout.POOL_FULL:
                 self._grow()
             elif status == layout.OFFERS_FULL:
                 self._offers = np.empty(4 * len(self._offers), layout.OFFER)
             report()
-        return bool(self.graph.counts["tasks"][0])
 
     def _each(self, kernel: Callable[..., int], *columns: Any) -> None:
         done = 0
@@ -145,5 +201,6 @@ class Preflow:
         self.graph = repacked(self.graph, 2 * (len(self.graph.pool) - int(self.graph.counts["used"][0])))
 
     @property
-    def _work(self) -> int:
+    def work(self) -> int:
+        """A count of the kernels' steps so far, which unlike time is the same on every run."""
         return int(self.graph.counts["work"][0])

@@ -60,6 +60,8 @@ def stop_compiling() -> None:
 
 def _compile() -> None:
     """Run every kernel once, on the smallest scenario that needs them all."""
+    import numpy as np
+
     from tflow_core.engine.network import to_network
     from tflow_core.engine.preflow import Preflow
     from tflow_core.model.scenario import Edge, Node, Scenario, Sink, Supply, Window
@@ -71,7 +73,7 @@ def _compile() -> None:
     )
     flow.advance(3)
     flow.maximise(control)
-    flow.plan(control)
+    flow.adopt(flow.plan(control), np.zeros(1, dtype=np.int64), control)
     if folder := cache_folder():
         (folder / "complete").touch()
 

@@ -27,9 +27,12 @@ class Effort:
 
 
 def cheapest_flow(arcs: Arcs, cost: Ints, amount: int, effort: Effort, control: Control) -> Solved | None:
-    """None if the effort runs out. `amount` must be able to get through, and no cost be negative."""
+    """None if the effort runs out. `amount` must be able to get through."""
     count, source = arcs.vertex_count, arcs.vertex_count - 2
     supplied = arcs.tail == source
+    # A negative slack would make the kernels write outside their queues.
+    if (cost < 0).any() or cost[supplied].any():
+        raise ValueError("costs must not be negative, and arcs from the source must be free")
     if largest(cost) * count >= 2**60 or total(arcs.capacity[supplied]) >= 2**62:
         raise OutOfRange("the costs or amounts are too large or too finely divided; round them")
     _warm_up(control)

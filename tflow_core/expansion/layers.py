@@ -64,13 +64,14 @@ def binding_storage(network: Network) -> Ints:
     return storage
 
 
-def build_layers(points: Breakpoints) -> Layers:
+def build_layers(points: Breakpoints, *, terminals_apart: bool = False) -> Layers:
+    """With `terminals_apart`, each cell has its own supply and delivery arcs, whatever its storage."""
     network, unlimited = points.network, points.network.unlimited
     window, start, end = _pieces(points)
     rate, length = network.rate[window], end - start
     fits = length <= unlimited // np.maximum(rate, 1)
     storage = binding_storage(network)
-    apart = storage < unlimited
+    apart = (storage < unlimited) | terminals_apart
     cells = np.flatnonzero(points.length)
     ends_node = points.length[cells + 1] == 0
     waits = cells[~ends_node]

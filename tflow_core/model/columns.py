@@ -1,17 +1,18 @@
 """A scenario's numbers as exact arrays. Nothing is rounded here."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from operator import attrgetter
+from itertools import chain, compress, count
+from operator import attrgetter, is_not
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tflow_core.model.numbers import Number, ratio
-from tflow_core.model.scenario import Scenario, Window
+from tflow_core.model.scenario import Edge, Scenario, Window
 
 Ints = NDArray[Any]
 """int64 where the values fit, and otherwise Python ints in an object array. Either way exact."""
@@ -71,7 +72,7 @@ class Column:
     def __getitem__(self, row: int) -> Number | None:
         return None if self.unlimited[row] else ratio(int(self.top[row]), int(self.bottom[row]))
 
-    def take(self, rows: NDArray[Any]) -> "Column":
+    def take(self, rows: NDArray[Any] | slice) -> "Column":
         return Column(self.top[rows], self.bottom[rows], self.unlimited[rows])
 
     @cached_property
@@ -80,34 +81,93 @@ class Column:
         return np.where(self.unlimited, np.inf, self.top.astype(float) / self.bottom.astype(float))
 
 
+def _joined(first: Column, middle: Column, last: Column) -> Column:
+    top, bottom, unlimited = (
+        np.concatenate([getattr(part, name) for part in (first, middle, last)])
+        for name in ("top", "bottom", "unlimited")
+    )
+    return Column(ints(top), ints(bottom), unlimited)
+
+
 class Columns:
-    """One row a window (by edge, then by time), one row a supply (by node), and one row a sink."""
+    """One row a window (by edge, then by time), one row a supply (by node), and one row a sink.
 
-    def __init__(self, scenario: Scenario) -> None:
-        nodes, edges, index = scenario.nodes, scenario.edges, scenario.node_index
-        self.edge_tail: Ints = np.array([index[edge.tail] for edge in edges], dtype=np.int64)
-        self.edge_head: Ints = np.array([index[edge.head] for edge in edges], dtype=np.int64)
+    Given the columns of a similar scenario, only the stretch of edges that differs is read again.
+    """
 
-        by_edge = [edge.windows for edge in edges]
-        counts = np.fromiter(map(len, by_edge), dtype=np.int64, count=len(edges))
+    def __init__(self, scenario: Scenario, like: "Columns | None" = None) -> None:
+        self.nodes, self.edges = scenario.nodes, scenario.edges
+        if like and like.nodes is not self.nodes and [n.id for n in like.nodes] != [n.id for n in self.nodes]:
+            like = None
+        self._read_nodes(like)
+        before, after = _shared_ends(like.edges, self.edges) if like else (0, 0)
+        fresh, index = self.edges[before : len(self.edges) - after], scenario.node_index
+        self.edge_tail: Ints = ints([index[edge.tail] for edge in fresh])
+        self.edge_head: Ints = ints([index[edge.head] for edge in fresh])
+        by_edge = [edge.windows for edge in fresh]
+        counts = ints(list(map(len, by_edge)))
         self.windows: list[Window] = list(chain.from_iterable(by_edge))
+        self.start, self.end, self.rate, self.transit = map(
+            self.of_windows, ("start", "end", "rate", "transit")
+        )
+        if like:
+            early, late = slice(before), slice(len(like.edges) - after, None)
+            rows = slice(like.first_window[before]), slice(like.first_window[late.start], None)
+            old_counts = np.diff(like.first_window)
+            counts = np.concatenate((old_counts[early], counts, old_counts[late]))
+            self.edge_tail = np.concatenate((like.edge_tail[early], self.edge_tail, like.edge_tail[late]))
+            self.edge_head = np.concatenate((like.edge_head[early], self.edge_head, like.edge_head[late]))
+            self.windows = like.windows[rows[0]] + self.windows + like.windows[rows[1]]
+            for name in ("start", "end", "rate", "transit"):
+                old = getattr(like, name)
+                setattr(self, name, _joined(old.take(rows[0]), getattr(self, name), old.take(rows[1])))
         self.first_window: Ints = np.concatenate(([0], np.cumsum(counts)))
-        self.edge: Ints = np.repeat(np.arange(len(edges)), counts)
-        self.start = self.of_windows("start")
-        self.end = self.of_windows("end")
-        self.rate = self.of_windows("rate")
-        self.transit = self.of_windows("transit")
+        self.edge: Ints = np.repeat(np.arange(len(self.edges)), counts)
 
+    def _read_nodes(self, like: "Columns | None") -> None:
+        nodes = self.nodes
+        if like and like.nodes is nodes:
+            for name in (
+                "supply_node",
+                "supply_at",
+                "supply_amount",
+                "sink_node",
+                "sink_capacity",
+                "storage",
+            ):
+                setattr(self, name, getattr(like, name))
+            return
         supplies = [supply for node in nodes for supply in node.supplies]
         self.supply_node: Ints = np.repeat(np.arange(len(nodes)), ints([len(n.supplies) for n in nodes]))
         self.supply_at = Column.of([supply.at for supply in supplies])
         self.supply_amount = Column.of([supply.amount for supply in supplies])
-
         sinks = [(k, node.sink.capacity) for k, node in enumerate(nodes) if node.sink]
-        self.sink_node: Ints = np.array([k for k, _ in sinks], dtype=np.int64)
+        self.sink_node: Ints = ints([k for k, _ in sinks])
         self.sink_capacity = Column.of([capacity for _, capacity in sinks])
         self.storage = Column.of([node.storage for node in nodes])
 
     def of_windows(self, name: str) -> Column:
         """Any numeric field of the windows."""
         return Column.of(list(map(attrgetter(name), self.windows)))
+
+
+def _shared_ends(old: tuple[Edge, ...], new: tuple[Edge, ...]) -> tuple[int, int]:
+    """How many edges at the front, and then at the back, are the very same."""
+    most = min(len(old), len(new))
+    before = next(compress(count(), map(is_not, old, new)), most)
+    after = next(compress(count(), map(is_not, reversed(old), reversed(new))), most)
+    return before, min(after, most - before)
+
+
+RECENT: deque[Columns] = deque(maxlen=6)
+"""Kept here and not on the scenarios, or a long undo history of a large one would fill the memory."""
+
+
+def columns_of(scenario: Scenario) -> Columns:
+    recent = RECENT.copy()
+    for columns in reversed(recent):
+        if columns.edges is scenario.edges and columns.nodes is scenario.nodes:
+            return columns
+    similar = (other for other in reversed(recent) if len(other.nodes) == len(scenario.nodes))
+    RECENT.append(columns := Columns(scenario, next(similar, None)))
+    return columns

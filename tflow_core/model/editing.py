@@ -41,6 +41,8 @@ def with_terminals(
     """Replace all the sources, all the sinks, or both. An amount of None is unlimited."""
     for id in (*(sources or ()), *(sinks or ())):
         scenario.node(id)
+    if sinks:
+        sinks = {_arrivals_at(scenario, id): room for id, room in sinks.items()}
 
     def changed(node: Node) -> Node:
         if sources is not None and (node.supplies or node.id in sources):
@@ -50,6 +52,12 @@ def with_terminals(
         return node
 
     return replace(scenario, nodes=tuple(map(changed, scenario.nodes)))
+
+
+def _arrivals_at(scenario: Scenario, id: str) -> str:
+    """A zone that routes may not pass through is read as two nodes, and names the one that receives."""
+    twin = (scenario.node(id).extra or {}).get("arrivals")
+    return twin if isinstance(twin, str) and twin in scenario.node_index else id
 
 
 def fresh_id(stem: str, taken: Container[str], first: int = 1) -> str:

@@ -34,6 +34,8 @@ def _settle(owner: object, name: str, *, optional: bool = False, signed: bool = 
     value = getattr(owner, name)
     if (type(value) is int and 0 <= value <= LARGEST) or (value is None and optional):
         return
+    if type(value) is Fraction and 0 <= value.numerator <= LARGEST and 1 < value.denominator <= LARGEST:
+        return
     try:
         value = exact(value)
     except InputError as error:
@@ -275,12 +277,12 @@ class Scenario:
     def edge_index(self) -> dict[str, int]:
         return {edge.id: index for index, edge in enumerate(self.edges)}
 
-    @cached_property
+    @property
     def columns(self) -> "Columns":
         """The same numbers as arrays, for work on whole scenarios."""
-        from tflow_core.model.columns import Columns
+        from tflow_core.model.columns import columns_of
 
-        return Columns(self)
+        return columns_of(self)
 
     @cached_property
     def supply(self) -> Number | None:

@@ -1,5 +1,6 @@
 """The independent check of a plan. It shares no code with any solver, and all of its arithmetic is exact."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from tflow_core.errors import CheckFailed
 from tflow_core.model.columns import Ints, ints, largest, times, total
 from tflow_core.model.numbers import Number, quoted, tidy
 from tflow_core.model.scenario import Scenario
-from tflow_core.plans.grid import FOREVER, Grid, column_unit, common_unit, floor_in
+from tflow_core.plans.grid import FOREVER, Grid, column_unit, common_unit, floor_in, grid_of, windows_of
 from tflow_core.plans.plan import Plan
 
 
@@ -19,6 +20,7 @@ class Checked:
 
     delivered: Number
     received: dict[str, Number]  # by each sink
+    sent: dict[str, Number]  # of each source's own supply, if any
     stranded: dict[str, Number | None]  # left at each source that has any left; None if unlimited
     overfull: tuple[str, ...]  # the nodes whose storage limit it breaks
     last_arrival: Number  # over an edge
@@ -39,7 +41,7 @@ def check_plan(
     """
     step = step or scenario.resolution
     columns, tick = scenario.columns, common_unit(step, plan.tick)
-    grid, last = Grid(scenario, step, tick), int(deadline // step * step // tick)
+    grid, last = grid_of(scenario, step, tick), int(deadline // step * step // tick)
     stretch = int(Fraction(plan.tick, tick))
     start, end = times(plan.start, stretch), times(plan.end, stretch)
     _require(max(last, largest(end), largest(start)) < FOREVER, "its times are out of range")
@@ -95,13 +97,18 @@ def check_plan(
     return Checked(
         tidy(total(received) * quantum),
         {nodes[k].id: tidy(int(received[k]) * quantum) for k in columns.sink_node},
+        {nodes[k].id: tidy(amount * quantum) for k, amount in _nonzero(received - ledger.gained)},
         {
             nodes[k].id: None if any(s.amount is None for s in nodes[k].supplies) else tidy(amount * quantum)
-            for k, amount in zip(np.flatnonzero(left).tolist(), left[left != 0].tolist(), strict=True)
+            for k, amount in _nonzero(left)
         },
         overfull,
         tidy(int((end + transit).max(initial=0)) * tick),
     )
+
+
+def _nonzero(values: Ints) -> Iterator[tuple[int, int]]:
+    return zip(np.flatnonzero(values).tolist(), values[values != 0].tolist(), strict=True)
 
 
 def _check_windows(scenario: Scenario, plan: Plan, grid: Grid, start: Ints, end: Ints) -> Ints:
@@ -113,12 +120,9 @@ def _check_windows(scenario: Scenario, plan: Plan, grid: Grid, start: Ints, end:
     in_order = (edge[1:] > edge[:-1]) | ((edge[1:] == edge[:-1]) & (start[1:] >= end[:-1]))
     _require_each(scenario, plan, in_order, "pieces overlap or are out of order")
 
-    low, high = columns.first_window[edge], columns.first_window[edge + 1]
-    _require_each(scenario, plan, low < high, "flow enters while the edge is closed")
-    while (high - low > 1).any():
-        middle = (low + high) // 2
-        begun = grid.start[middle] <= start
-        low, high = np.where(begun, middle, low), np.where(begun, high, middle)
+    has_windows = np.diff(columns.first_window)[edge] > 0
+    _require_each(scenario, plan, has_windows, "flow enters while the edge is closed")
+    low = windows_of(scenario, grid, edge, start)
     inside = (grid.start[low] <= start) & (end <= grid.end[low])
     _require_each(scenario, plan, inside, "flow enters while the edge is closed")
     allowed = floor_in(columns.rate, tidy(Fraction(plan.quantum, plan.tick)))
@@ -132,8 +136,13 @@ class _Ledger:
     """Every change at every node, in time order: changes of the net inflow, and supplies."""
 
     def __init__(self, node: Ints, time: Ints, changes: Ints, supplies: Ints, node_count: int) -> None:
-        span = largest(time) + 1
-        order = np.argsort(node * span + time) if span * node_count < 2**62 else np.lexsort((time, node))
+        span, count = largest(time) + 1, max(len(time), 1)
+        if (
+            span * node_count * count < 2**62
+        ):  # Sorting values is several times quicker than sorting positions.
+            order = np.sort((node * span + time) * count + np.arange(len(time))) % count
+        else:
+            order = np.lexsort((time, node))
         self.node = node[order]
         self.supply = np.concatenate((np.zeros_like(changes), supplies))[order]
         # A node's changes add up to nothing, so one running total serves all nodes.

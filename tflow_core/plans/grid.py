@@ -2,10 +2,11 @@
 
 import math
 from fractions import Fraction
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from tflow_core.model.columns import Column, Ints, ints, times
+from tflow_core.model.columns import Column, Columns, Ints, ints, times
 from tflow_core.model.numbers import Number, ratio
 from tflow_core.model.scenario import Scenario
 
@@ -44,3 +45,24 @@ class Grid:
         self.end = np.where(columns.end.unlimited, FOREVER, counted(floor_in(columns.end, step)))
         self.transit = counted(ceil_in(columns.transit, step))
         self.release = counted(ceil_in(columns.supply_at, step))
+
+
+_GRIDS: WeakKeyDictionary[Columns, dict[tuple[Number, Number], Grid]] = WeakKeyDictionary()
+
+
+def grid_of(scenario: Scenario, step: Number, unit: Number) -> Grid:
+    """The same grid for every check of one scenario."""
+    grids = _GRIDS.setdefault(scenario.columns, {})
+    if (step, unit) not in grids:
+        grids[step, unit] = Grid(scenario, step, unit)
+    return grids[step, unit]
+
+
+def windows_of(scenario: Scenario, grid: Grid, edge: Ints, time: Ints) -> Ints:
+    """For edges that have windows: the row of the last one that has begun by `time`, or else the first."""
+    low, high = scenario.columns.first_window[edge], scenario.columns.first_window[edge + 1]
+    while (high - low > 1).any():
+        middle = (low + high) // 2
+        begun = grid.start[middle] <= time
+        low, high = np.where(begun, middle, low), np.where(begun, high, middle)
+    return low

@@ -1,12 +1,15 @@
 """The questions `feasibility` and `max-flow`: one maximum flow, worded in two ways."""
 
-from tflow_core.engine.network import to_network
+from dataclasses import replace
+
+from tflow_core.engine.network import Network, to_network
 from tflow_core.model.scenario import Scenario
+from tflow_core.plans.cuts import Cut
 from tflow_core.questions.answer import Answer
-from tflow_core.questions.proof import maximum_answer
+from tflow_core.questions.proof import answer_from, maximum_answer
 from tflow_core.questions.request import Request
 from tflow_core.questions.sentences import with_feasibility_summary, with_max_flow_summary
-from tflow_core.questions.starting import empty_flow
+from tflow_core.questions.starting import maximum_flow, previous_cut, standing_plan, usable_previous
 
 
 def feasibility(scenario: Scenario, request: Request) -> Answer:
@@ -29,10 +32,25 @@ def maximum(scenario: Scenario, request: Request) -> Answer:
 
 def maximum_ignoring_storage(scenario: Scenario, request: Request) -> Answer:
     network = to_network(scenario, request.due)
-    flow = empty_flow(network, request)
-    flow.advance(network.horizon)
-    flow.maximise(request.control)
+    if standing := _still_standing(scenario, network, request):
+        return standing
+    flow = maximum_flow(scenario, network, network.horizon, request)
     cut = flow.cut()
     plan = flow.plan(request.control)
     request.control.step("Checking the plan")
     return maximum_answer(scenario, network, plan, cut, request.due)
+
+
+def _still_standing(scenario: Scenario, network: Network, request: Request) -> Answer | None:
+    """Most edits break neither the earlier plan nor its proof, and then only the check is needed."""
+    if not (previous := usable_previous(scenario, request)):
+        return None
+    proof = Cut(scenario, previous_cut(scenario, previous), request.due)
+    if proof.capacity != previous.delivered or not (
+        standing := standing_plan(scenario, previous, request.due)
+    ):
+        return None
+    plan, checked = standing
+    if checked.delivered != proof.capacity:
+        return None
+    return replace(answer_from(scenario, network, plan, checked, proof, request.due), optimal=True)

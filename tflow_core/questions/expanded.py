@@ -9,7 +9,6 @@ from tflow_core.expansion.layers import MOST_ARCS, build_layers
 from tflow_core.expansion.static import maximum_flow
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Scenario
-from tflow_core.model.words import listed
 from tflow_core.plans.check import check_plan
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.prices import Prices, Tolls
@@ -62,7 +61,6 @@ def answer_with_cut(scenario: Scenario, network: Network, plan: Plan, proof: Tol
     feasible = checked.delivered == supply
     ruled_out = not feasible and proof.total is not None and (supply is None or proof.total < supply)
     full = proof.full_storage()
-    names = [scenario.node(id).label for id in dict.fromkeys(id for id, _, _ in full)]
     return Answer(
         scenario,
         checked.delivered,
@@ -75,5 +73,5 @@ def answer_with_cut(scenario: Scenario, network: Network, plan: Plan, proof: Tol
         stranded=checked.stranded,
         bottlenecks=tuple(map(Bottleneck._make, proof.crossings())),
         details={"full_storage": [{"node": id, "start": a, "end": b} for id, a, b in full]} if full else {},
-        warnings=network.warnings + ((f"Storage at {listed(names)} holds things back.",) if full else ()),
+        warnings=network.warnings,
     )

@@ -18,7 +18,7 @@ from tflow_core.questions.answer import Answer
 from tflow_core.questions.proof import answer_from
 from tflow_core.questions.request import Request
 from tflow_core.questions.sentences import with_quickest_summary
-from tflow_core.questions.starting import empty_flow
+from tflow_core.questions.starting import maximum_flow, previous_cut, standing_plan, usable_previous
 
 
 def answer(scenario: Scenario, request: Request) -> Answer:
@@ -44,19 +44,29 @@ def limited_supply(scenario: Scenario) -> Number:
 def quickest_ignoring_storage(scenario: Scenario, request: Request) -> Answer:
     supply = limited_supply(scenario)
     network = to_network(scenario, MOST_TICKS * scenario.resolution)
-    flow = empty_flow(network, request)
+    previous, wanted = usable_previous(scenario, request), -(-supply // network.quantum)
+    known = min(int((previous.time or 0) // scenario.resolution), MOST_TICKS) if previous and wanted else 0
+    enough = None
+    if previous and known:
+        cut = previous_cut(scenario, previous)
+        proof = Cut(scenario, cut, (known - 1) * scenario.resolution)
+        if proof.capacity is not None and proof.capacity < supply:
+            # The earlier proof holds, so any plan for the earlier time is a quickest one.
+            standing = standing_plan(scenario, previous, known * scenario.resolution)
+            if standing and standing[1].delivered == supply:
+                found = answer_from(scenario, network, *standing, proof, tidy(known * scenario.resolution))
+                return replace(found, optimal=True)
+    flow, back = maximum_flow(scenario, network, max(known - 1, 0), request), 1
+    while wanted and flow.delivered >= wanted:
+        enough, back = flow, 4 * back
+        flow = maximum_flow(scenario, network, max(known - back, 0), request)
     from tflow_core.engine.deadlines import least_deadline
 
-    wanted = -(-supply // network.quantum)
-    flow.maximise(request.control)
-    cut = flow.cut()
-    if wanted:
-        least = least_deadline(flow, wanted, request.control)
-        flow, cut = least.flow, least.cut
+    flow, cut = least_deadline(flow, wanted, request.control, enough) if wanted else (flow, flow.cut())
     plan = flow.plan(request.control)
     request.control.step("Checking the plan")
     if flow.delivered < wanted:
-        return _never(scenario, network, plan, cut)
+        return never_answer(scenario, network, plan, cut)
     return least_time_answer(scenario, network, plan, cut, flow.deadline)
 
 
@@ -82,7 +92,7 @@ def least_time_answer(scenario: Scenario, network: Network, plan: Plan, cut: Int
     )
 
 
-def _never(scenario: Scenario, network: Network, plan: Plan, cut: Ints) -> Answer:
+def never_answer(scenario: Scenario, network: Network, plan: Plan, cut: Ints) -> Answer:
     """Nodes still in reach of a sink halfway to the horizon are taken to stay so; the check decides."""
     horizon = network.horizon * scenario.resolution
     checked = check_plan(scenario, plan, horizon, allow_overfull=True)

@@ -106,9 +106,12 @@ def obstacles(answer: Answer) -> list[str]:
         lines.append(f"Not all from {listed(sources)} can make it.")
     if full := [node.label for node in group if node.sink]:
         lines.append(f"{listed(full)} {'is' if len(full) == 1 else 'are'} full.")
+    stores = dict.fromkeys(entry["node"] for entry in answer.details.get("full_storage", ()))
+    if stores:
+        lines.append(f"Storage at {listed([scenario.node(id).label for id in stores])} holds things back.")
     if answer.bottlenecks:
         lines.append(f"Held back by {listed(_heaviest(answer), 3)}.")
-    elif sources and not full:
+    elif sources and not full and not stores:
         lines.append(f"No open way leads to any {words_for(scenario).sink} in time.")
     return lines
 

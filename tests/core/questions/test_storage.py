@@ -103,7 +103,7 @@ def test_full_storage_is_named():
     answer = solve(chain(*PASSES, storage=20), "max-flow")
     assert answer.delivered == 40
     assert {entry["node"] for entry in answer.to_dict()["full_storage"]} == {"n1"}
-    assert "Storage at n1 holds things back." in answer.warnings
+    assert "Storage at n1 holds things back." in answer.summary
     assert solve(chain(*PASSES, storage=20, supply=41)).time is None
     assert solve(chain(*PASSES, storage=20, supply=29)).time == 62
 

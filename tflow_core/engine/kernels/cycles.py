@@ -10,7 +10,8 @@ from tflow_core.engine.kernels.moves import move, pieces_around
 from tflow_core.engine.kernels.pool import buffer, copy, has_room, view
 from tflow_core.engine.kernels.rates import lesser
 
-_LAPS_WORTH_CANCELLING = 8
+# Each cancelling restarts the search, which costs more than a few hundred laps do.
+_LAPS_WORTH_CANCELLING = 400
 
 
 @kernel

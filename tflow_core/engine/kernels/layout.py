@@ -31,6 +31,8 @@ NODE = _record(
     "held",  # the stock at the deadline
     "keep",  # how much of that may stay; the rest is excess, and less than this makes the node a target
     "queued",
+    "floor",  # no excess can get to the node before this tick, so the search need not look there
+    "ceiling",  # from this tick on, the node is known to be out of reach of every target
     # Used by the search alone.
     "latest",
     "spare_from",
@@ -64,5 +66,8 @@ FAR = 2**62
 """The distance from which no target can be reached, and a tick after all others."""
 
 LONGEST_ARC = 255
+
+WAVE = 2**40
+"""A task's key is its distance, less this for each wave that it must wait."""
 
 DONE, PAUSED, POOL_FULL, OFFERS_FULL, CYCLE_CANCELLED = range(5)

@@ -3,10 +3,13 @@
 A node's excess is the stock that it never sends on. Waiting is free, so a node's distance never falls with
 time, and the earliest excess is the best placed. It goes by the arc that leads nearest to a target, along
 with all later excess, for as long as that arc's head stays so near.
+
+Nodes are taken in waves from the farthest to the nearest, which gathers the flow of many sources into few
+pushes. Excess that has to back away waits for the next wave; served at once, it would starve the rest.
 """
 
 from tflow_core.engine.kernels.compiling import entry, kernel
-from tflow_core.engine.kernels.layout import DONE, FAR, PAUSED, POOL_FULL, Graph
+from tflow_core.engine.kernels.layout import DONE, FAR, PAUSED, POOL_FULL, WAVE, Graph
 from tflow_core.engine.kernels.moves import dequeue, enqueue, move, pieces_around
 from tflow_core.engine.kernels.pool import buffer, has_room, splice, view
 from tflow_core.engine.kernels.rates import first_open, keep_first, locate, serve, spare
@@ -14,12 +17,12 @@ from tflow_core.engine.kernels.rates import first_open, keep_first, locate, serv
 
 @entry
 def push(graph: Graph, until_work: int) -> int:
-    """Discharge nodes, the farthest first, until none is left or the work counter reaches `until_work`."""
+    """Discharge nodes until none is left or the work counter reaches `until_work`."""
     counts = graph.counts[0]
     while counts.tasks:
         key = graph.tasks[0].key
         node = dequeue(graph)
-        status = _discharge(graph, node, until_work)
+        status = _discharge(graph, node, key, until_work)
         if status != DONE:
             enqueue(graph, node, key)
             return status
@@ -27,7 +30,7 @@ def push(graph: Graph, until_work: int) -> int:
 
 
 @kernel
-def _discharge(graph: Graph, number: int, until_work: int) -> int:
+def _discharge(graph: Graph, number: int, key: int, until_work: int) -> int:
     pool, node, counts = graph.pool, graph.nodes[number], graph.counts[0]
     while node.held > node.keep:
         if counts.work >= until_work:
@@ -53,7 +56,8 @@ def _discharge(graph: Graph, number: int, until_work: int) -> int:
             size = keep_first(sent, size, node.held - node.keep)
         _raise_distance(graph, number, tick, beyond + arc.length)
         move(graph, best, sent[:size], work)
-        enqueue(graph, arc.head, beyond)
+        level = key % WAVE
+        enqueue(graph, arc.head, key - level + beyond - (WAVE if beyond >= level else 0))
         counts.work += size // 2
     return DONE
 

@@ -26,18 +26,20 @@ _STEPS_BETWEEN_CYCLE_TESTS = 32
 
 @entry
 def search(graph: Graph, offers: Records, buckets: Records) -> int:
-    """Renew all distances, and queue the nodes whose excess can reach a target.
+    """Renew the distances, and queue the nodes whose excess can reach a target.
 
     If it queues none, each node's `latest` + 1 is a minimum cut. Any status but DONE calls for a new search.
     """
     pool, nodes, counts = graph.pool, graph.nodes, graph.counts[0]
-    made = _reset(graph, offers, buckets)
+    made, unplaced = _reset(graph, offers, buckets)
     if made < 0:
         return POOL_FULL
     taken, distance = 0, 0
     while taken < made:
         while buckets[distance & LONGEST_ARC] < 0:
             distance += 1
+            if counts.tasks and not unplaced:
+                return _guess_the_rest(graph, distance)
         index = buckets[distance & LONGEST_ARC]
         offer = offers[index]
         buckets[distance & LONGEST_ARC], taken = offer.next, taken + 1
@@ -48,15 +50,17 @@ def search(graph: Graph, offers: Records, buckets: Records) -> int:
             return POOL_FULL
         if made + node.arcs_to - node.arcs_from > len(offers):
             return OFFERS_FULL
+        passed = node.cursor
         node.latest = min(_slide(view(pool, graph.nets[offer.node]), node, offer.tick), counts.deadline - 1)
         _extend(graph, span, node.latest + 1, distance)
-        if node.latest >= node.spare_from:
+        if node.latest >= node.spare_from and not node.queued:
             enqueue(graph, offer.node, distance)
+            unplaced -= 1
         if span.size % _STEPS_BETWEEN_CYCLE_TESTS == 0:
             status = cancel_cycle(graph, offers, index)
             if status in (CYCLE_CANCELLED, POOL_FULL):
                 return status
-        counts.work += node.arcs_to - node.arcs_from
+        counts.work += node.arcs_to - node.arcs_from + (node.cursor - passed) // 8
         for outward in range(node.arcs_from, node.arcs_to):
             back = graph.arcs[outward]
             other = nodes[back.head]
@@ -78,28 +82,46 @@ def search(graph: Graph, offers: Records, buckets: Records) -> int:
                 buckets[bucket],
             )
             buckets[bucket], made = made, made + 1
+    for number in range(len(nodes)):
+        nodes[number].ceiling = nodes[number].latest + 1
     return DONE
 
 
 @kernel
-def _reset(graph: Graph, offers: Records, buckets: Records) -> int:
-    """Start afresh with an offer for each target. Returns their number, or -1 for lack of room."""
-    counts, made = graph.counts[0], 0
+def _guess_the_rest(graph: Graph, distance: int) -> int:
+    """All excess has its distance, so stop early: whatever is left is at least this far."""
+    for number in range(len(graph.nodes)):
+        if graph.nodes[number].latest + 1 < graph.nodes[number].ceiling:
+            if not has_room(graph, graph.distances[number].size):
+                return POOL_FULL
+            _extend(graph, graph.distances[number], graph.nodes[number].ceiling, distance)
+    return DONE
+
+
+@kernel
+def _reset(graph: Graph, offers: Records, buckets: Records) -> tuple[int, int]:
+    """Start afresh with an offer for each target.
+
+    Returns the number of offers, or -1 for lack of room, and of nodes with excess that may be in reach.
+    """
+    counts, made, unplaced = graph.counts[0], 0, 0
     counts.tasks, counts.searches = 0, counts.searches + 1
     counts.work += len(graph.nodes)
     for bucket in range(len(buckets)):
         buckets[bucket] = -1
     for number in range(len(graph.nodes)):
         node, span = graph.nodes[number], graph.distances[number]
-        node.latest, node.offer_tick, node.spare_from = -1, -1, FAR
+        node.latest, node.offer_tick, node.spare_from = node.floor - 1, -1, FAR
         node.queued, node.cursor, node.stock = 0, 0, 0
         span.size = 1
         graph.pool[span.first].tick, graph.pool[span.first].value = 0, FAR
         if node.held > node.keep:
             if not has_room(graph, graph.nets[number].size):
-                return -1
+                return -1, 0
             excess = buffer(graph, 0)
             node.spare_from = excess[spare(view(graph.pool, graph.nets[number]), node.held, excess)].tick
+            unplaced += node.spare_from < node.ceiling
+            counts.work += graph.nets[number].size // 8
         elif node.held < node.keep:
             new = offers[made]
             new.node, new.tick, new.arc, new.parent, new.next = (
@@ -110,7 +132,7 @@ def _reset(graph: Graph, offers: Records, buckets: Records) -> int:
                 buckets[0],
             )
             buckets[0], made = made, made + 1
-    return made
+    return made, unplaced
 
 
 @kernel

@@ -1,0 +1,95 @@
+"""Earliest arrival: a maximum flow for each deadline in turn, each built on the last.
+
+Where the cut merely moves along with the deadline, its capacity is a straight line. A jump over such a
+stretch stands if the flow's arrivals follow that line, so long horizons cost only their corners.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from tflow_core.control import Control
+from tflow_core.engine.deadlines import least_deadline
+from tflow_core.engine.preflow import Preflow
+from tflow_core.model.columns import Ints
+
+ALWAYS_EVERY_TICK = 1000
+"""The first ticks are exact whatever they cost. After them, `MOST_WORK` applies."""
+
+MOST_WORK = 120_000_000
+SAMPLES = 100
+_WORK_OF_A_STEP = 20_000  # spent outside the kernels
+_SHORTEST_JUMP = 4
+_STRIDE_GROWTH = 16
+
+
+class Step(NamedTuple):
+    flow: Preflow  # a maximum flow for its deadline, until the next step is asked for
+    moves: Ints | None  # if this was a jump: the nodes whose cut moved along with it
+
+
+Straight = Callable[[Ints, int, Ints], int]
+"""For how many ticks a cut at a deadline stays on one line, as the given nodes move along."""
+
+
+def sweep(flow: Preflow, wanted: int, straight_for: Straight, control: Control) -> Iterator[Step]:
+    """From a maximum flow at deadline 0, until `wanted` quanta are in or the horizon is reached."""
+    horizon, steps, stride, gain = flow.network.horizon, 0, _STRIDE_GROWTH, -1
+    while flow.delivered < wanted and flow.deadline < horizon:
+        if flow.deadline >= ALWAYS_EVERY_TICK and flow.work + steps * _WORK_OF_A_STEP > MOST_WORK:
+            yield from _samples(flow, wanted, control)
+            return
+        cut, before, last_gain = flow.cut(), flow.delivered, gain
+        flow.advance(flow.deadline + 1)
+        flow.maximise(control)
+        yield Step(flow, None)
+        steps, gain, moves = steps + 1, flow.delivered - before, flow.cut() > cut
+        if gain != last_gain or flow.delivered >= wanted:
+            continue
+        ticks = min(straight_for(flow.cut(), flow.deadline, moves), horizon - flow.deadline)
+        if gain:
+            ticks = min(ticks, stride, (wanted - flow.delivered) // gain)
+        for attempt in count():
+            if ticks < _SHORTEST_JUMP:
+                break
+            trial = flow.copy()
+            trial.advance(flow.deadline + ticks)
+            trial.maximise(control)
+            steps += 1
+            steady = _steady_ticks(trial, flow.sinks_with_room(), flow.deadline, gain)
+            if steady == ticks and trial.delivered == flow.delivered + gain * ticks:
+                flow, stride = trial, max(stride, ticks * _STRIDE_GROWTH) if gain else stride
+                yield Step(flow, moves)
+                break
+            # Usually a supply ran out there. If the end keeps receding, back well away from it.
+            ticks = min(steady, ticks // 2 if attempt else ticks - 1)
+            stride = max(ticks, _SHORTEST_JUMP)
+
+
+def _steady_ticks(flow: Preflow, sinks: Ints, since: int, gain: int) -> int:
+    """For how long after `since` the sinks take in exactly `gain` a tick."""
+    spans = flow.graph.nets[sinks]
+    nets = [flow.graph.pool[span["first"] : span["first"] + span["size"]] for span in spans]
+    ticks = np.concatenate([[since], *(np.maximum(net["tick"], since) for net in nets)])
+    changes = np.concatenate([[0], *(np.diff(net["value"], prepend=0) for net in nets)])
+    order = np.argsort(ticks)
+    ticks, rate = ticks[order], np.cumsum(changes[order])
+    off = (rate != gain) & (np.diff(ticks, append=flow.deadline) > 0)
+    return int(ticks[off][0] if off.any() else flow.deadline) - since
+
+
+def _samples(flow: Preflow, wanted: int, control: Control) -> Iterator[Step]:
+    """Evenly spaced deadlines up to the last arrival, the two around it, and the horizon if need be."""
+    final = least_deadline(flow, wanted, control).flow
+    first, last = flow.deadline, final.deadline
+    if final.delivered < wanted:
+        plan = final.plan(control)
+        last = min(last, max(first, int(plan.end.max(initial=0) + flow.network.transit.max(initial=0))))
+    spaced = {first + (last - first) * k // SAMPLES for k in range(SAMPLES)}
+    for deadline in sorted(spaced | {last - 1, last, final.deadline}):
+        if deadline > first:
+            flow.advance(deadline)
+            flow.maximise(control)
+            yield Step(flow, None)

@@ -1,0 +1,91 @@
+"""The exact arrival curve of a plan on the grid."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from tflow_core.model.numbers import Number, ratio, tidy
+from tflow_core.model.scenario import Scenario
+from tflow_core.plans.grid import grid_of, windows_of
+from tflow_core.plans.plan import Plan
+
+Corners = Sequence[tuple[Number, Number]]
+
+
+def arrival_curve(
+    scenario: Scenario, plan: Plan, received: Mapping[str, Number], deadline: Number
+) -> Corners:
+    """Corners (seconds, amount) of how much has reached the sink where it stays.
+
+    The plan's tick is the resolution. `received` is what the check found for each sink.
+    """
+    columns, step = scenario.columns, scenario.resolution
+    grid, last = grid_of(scenario, step, step), int(deadline // step)
+    transit = grid.transit[windows_of(scenario, grid, plan.edge, plan.start)]
+    changes: dict[int, Number] = Counter()
+    for id, amount in received.items():
+        node, quanta = scenario.node_index[id], ratio(amount, plan.quantum)
+        net: dict[int, Number] = Counter()
+        sent = 0
+        for ends, delay, sign in ((columns.edge_head, transit, 1), (columns.edge_tail, 0, -1)):
+            rows = np.flatnonzero(ends[plan.edge] == node)
+            pieces = ((plan.start + delay)[rows], (plan.end + delay)[rows], plan.rate[rows])
+            for start, end, rate in zip(*(column.tolist() for column in pieces), strict=True):
+                net[start] += sign * rate
+                net[end] -= sign * rate
+                sent += rate * (end - start) * (sign < 0)
+        for row in np.flatnonzero((columns.supply_node == node) & (grid.release < last)).tolist():
+            own = columns.supply_amount[row]
+            pulse = quanta + sent if own is None else ratio(own, plan.quantum)
+            net[int(grid.release[row])] += pulse
+            net[int(grid.release[row]) + 1] -= pulse
+        for start, end, rate in _staying(net, quanta):
+            changes[start] += rate
+            changes[end] -= rate
+
+    corners: list[tuple[Number, Number]] = [(0, 0)]
+    speed: Number = changes[0]
+    for tick in sorted({*(tick for tick, change in changes.items() if change), last} - {0}):
+        corners.append((tick, corners[-1][1] + speed * (tick - corners[-1][0])))
+        speed += changes[tick]
+    return [(tidy(tick * step), tidy(amount * plan.quantum)) for tick, amount in corners]
+
+
+def _staying(net: Mapping[int, Number], amount: Number) -> list[tuple[int, int, Number]]:
+    """Runs (start, end, rate) of the first `amount` to come in that never has to leave again."""
+    runs: list[tuple[int, int, Number, Number]] = []
+    rate: Number = 0
+    stock: Number = 0
+    for start, end in pairwise(sorted(net)):
+        rate += net[start]
+        runs.append((start, end, rate, stock))
+        stock += rate * (end - start)
+    level, staying = min(stock, amount), []
+    for start, _, rate, before in reversed(runs):
+        if before < level:
+            full, rest = divmod(level - before, rate)
+            staying += [(start, start + full, rate), (start + full, start + full + 1, rest)]
+            level = before
+    return staying
+
+
+def value_at(curve: Corners, time: Number) -> Number:
+    """The curve is level after its last corner."""
+    k = bisect_left(curve, time, key=lambda corner: corner[0])
+    if k == len(curve) or curve[k][0] == time:
+        return curve[min(k, len(curve) - 1)][1]
+    (x0, y0), (x1, y1) = curve[k - 1], curve[k]
+    return tidy(y0 + Fraction((y1 - y0) * (time - x0), x1 - x0))
+
+
+def time_to(curve: Corners, amount: Number, step: Number) -> Number | None:
+    """The first moment on the grid by which `amount` is in."""
+    k = bisect_left(curve, amount, key=lambda corner: corner[1])
+    if k in (0, len(curve)):
+        return None if k else 0
+    (x0, y0), (x1, y1) = curve[k - 1], curve[k]
+    return tidy(-(-(x0 + Fraction((x1 - x0) * (amount - y0), y1 - y0)) // step) * step)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from tflow_core.model.columns import Floats, Ints
+from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Scenario
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.stocks import Curve, Stocks
@@ -18,7 +19,8 @@ class Motion:
     The piece arrays follow the plan's order. Node arrays follow the scenario's.
     """
 
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, deadline: Number | None = None) -> None:
+        self.deadline = np.inf if deadline is None else float(deadline)
         self.scenario, columns, tick = scenario, scenario.columns, float(plan.tick)
         self._step = None if plan.continuous else float(scenario.resolution)
         self.edge: Ints = plan.edge

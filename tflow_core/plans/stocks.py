@@ -41,13 +41,13 @@ class Stocks:
         supplies = np.where(
             columns.supply_amount.unlimited, needed[columns.supply_node], columns.supply_amount.floats
         )
-        own = np.bincount(columns.supply_node, supplies, count)
+        release, nothing = motion.on_grid(columns.supply_at.floats), np.zeros(len(supplies))
+        own = np.bincount(columns.supply_node, supplies * (release < motion.deadline), count)
         noise = 1e-12 * (inflow + outflow)
         self.received: Floats = _cleaned(np.minimum(own + inflow - outflow, room), noise)
         self.sent: Floats = _cleaned(self.received + outflow - inflow, noise)
 
         speed = arriving / np.maximum(motion.last_arrival - motion.first_arrival, 1e-300)
-        release, nothing = motion.on_grid(columns.supply_at.floats), np.zeros(len(supplies))
         node = np.concatenate(
             (motion.tail, motion.tail, motion.head, motion.head, *[columns.supply_node] * 2)
         )

@@ -66,7 +66,7 @@ def _results(answer: "Answer") -> tuple[_Results, _Results]:
     from tflow_core.plans.motion import Motion
 
     scenario = answer.scenario
-    motion = Motion(scenario, answer.plan)
+    motion = Motion(scenario, answer.plan, answer.time)
     full: dict[str, Number] = defaultdict(int)
     for bottleneck in answer.bottlenecks:
         full[bottleneck.edge] += bottleneck.end - bottleneck.start

@@ -18,7 +18,7 @@ from tflow_core.model.numbers import Number, exact
 from tflow_core.model.units import format_number
 from tflow_core.questions.answer import Answer
 
-_STOPS = 100
+_MOST_STEPS = 120
 
 
 def growth_chart(answer: Answer) -> Chart:
@@ -71,7 +71,7 @@ class GrowthPage(ResultPage):
         corners, most = [growth for growth, _ in answer.curve or ()], answer.options["lambda_max"]
         growth = min(exact(self.workspace.solver.options.get("lambda_at", answer.details["lambda"])), most)
         self.chart.set_chart(growth_chart(answer))
-        self.slider.show_stops([*evenly(round_step(float(most) / _STOPS), most), *corners], growth)
+        self.slider.show_stops([*evenly(round_step(float(most) / _MOST_STEPS), most), *corners], growth)
         self._mark(growth)
 
     def _mark(self, growth: Number) -> None:

@@ -24,6 +24,8 @@ class GrowthDialog(FormDialog):
         introduction = f"Tick the {words.edge}s that grow together, or select them on the map first."
         super().__init__(parent, "Let capacity grow", introduction, "Show what it brings")
         self.edges = described(QListWidget(uniformItemSizes=True), f"{words.edge.capitalize()}s that grow")
+        outline = f"border: 1px solid {workspace.theme.colours.edge}"  # or an empty box vanishes in the dark
+        self.edges.setStyleSheet(f"QListWidget::indicator:unchecked {{ {outline} }}")
         self._list_edges()
         self.most = ValueField(parse_number, exact_text, "Grow up to", "The largest growth to consider")
         self.most.set_value(3 if solver.question != "parametric" else solver.options.get("lambda_max", 3))

@@ -30,8 +30,8 @@ class Step(NamedTuple):
     moves: Ints | None  # if this was a jump: the nodes whose cut moved along with it
 
 
-Straight = Callable[[Ints, int, Ints], int]
-"""For how many ticks a cut at a deadline stays on one line, as the given nodes move along."""
+Straight = Callable[[Ints, int, Ints, int], int]
+"""For how many ticks a cut at a deadline grows by the given quanta a tick, as the given nodes move along."""
 
 
 def sweep(flow: Preflow, wanted: int, straight_for: Straight, control: Control) -> Iterator[Step]:
@@ -48,7 +48,7 @@ def sweep(flow: Preflow, wanted: int, straight_for: Straight, control: Control) 
         steps, gain, moves = steps + 1, flow.delivered - before, flow.cut() > cut
         if gain != last_gain or flow.delivered >= wanted:
             continue
-        ticks = min(straight_for(flow.cut(), flow.deadline, moves), horizon - flow.deadline)
+        ticks = min(straight_for(flow.cut(), flow.deadline, moves, gain), horizon - flow.deadline)
         if gain:
             ticks = min(ticks, stride, (wanted - flow.delivered) // gain)
         for attempt in count():

@@ -53,8 +53,13 @@ def _sweep(
     flow, control, step = empty_flow(network, request), request.control, scenario.resolution
     from tflow_core.engine.sweep import sweep
 
-    def straight_for(cut: Ints, ticks: int, moves: Ints) -> int:
-        return Cut(scenario, cut, ticks * step).straight_for(moves)
+    def straight_for(cut: Ints, ticks: int, moves: Ints, gain: int) -> int:
+        now, later = Cut(scenario, cut, ticks * step), Cut(scenario, cut + moves, (ticks + 1) * step)
+        if now.capacity is None or later.capacity is None:
+            return 0
+        # Rounded amounts never follow a cut exactly, and then no jump is claimed to be proven.
+        follows = later.capacity - now.capacity == gain * network.quantum or not network.exact
+        return now.straight_for(moves) if follows else 0
 
     wanted = network.unlimited if scenario.supply is None else -(-scenario.supply // network.quantum)
     flow.maximise(control)

@@ -63,7 +63,6 @@ class DeparturesPage(ResultPage):
         self.runner.failed.connect(
             lambda error: workspace.said.emit(f"Departures cannot be compared: {error}.")
         )
-        self.runner.progressed.connect(lambda done, _: done and self.progress.setValue(round(100 * done)))
         self.runner.busy_changed.connect(self._show_activity)
         workspace.solver.state_changed.connect(self._drop_if_unwanted)
         self.slider = StopSlider("Leave at", "When everything sets out")
@@ -79,6 +78,7 @@ class DeparturesPage(ResultPage):
         self.value.setMinimumWidth(self.fontMetrics().horizontalAdvance("0 h 00 min"))
         self.progress = described(QProgressBar(textVisible=False), "Progress of the comparison")
         self.progress.setFixedWidth(50)
+        self.runner.progressed.connect(lambda done, _: done and self.progress.setValue(round(100 * done)))
         self.stop = button("Stop", self.runner.cancel, "Stop comparing departure times", "link")
         self.compare = button("Compare", self._compare, "Try departures from 0 to the deadline", "link")
         self.best = button(

@@ -23,7 +23,7 @@ class GrowthDialog(FormDialog):
         self._words = words = words_for(scenario)
         introduction = f"Tick the {words.edge}s that grow together, or select them on the map first."
         super().__init__(parent, "Let capacity grow", introduction, "Show what it brings")
-        self.edges = described(QListWidget(uniformItemSizes=True), f"{words.edge.capitalize()}s that grow")
+        self.edges = described(QListWidget(), f"{words.edge.capitalize()}s that grow")
         outline = f"border: 1px solid {workspace.theme.colours.edge}"  # or an empty box vanishes in the dark
         self.edges.setStyleSheet(f"QListWidget::indicator:unchecked {{ {outline} }}")
         self._list_edges()

@@ -8,6 +8,7 @@ from tests.app.driving import SLOW_MS, answer_of, click, dialogs, enter, named, 
 from tflow_app.methods import growth
 from tflow_core import solve
 from tflow_core.methods.growth import grown, grows
+from tflow_core.questions import single_departure
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -181,9 +182,12 @@ def test_the_selection_grows_by_a_typed_rate(qtbot, hall_window):
     assert answer.question == "parametric"
 
 
-def test_departures_are_compared_once_and_picked_by_a_click(qtbot, window):
+def test_departures_are_compared_once_and_picked_by_a_click(qtbot, window, monkeypatch):
+    go, compare = Event(), single_departure.by_departure
+    monkeypatch.setattr(single_departure, "by_departure", lambda *a, **k: go.wait(60) and compare(*a, **k))
     first, page = opened(qtbot, window, "convoy", "Departure")
     click(page.stop)
+    go.set()
     assert not page.rows and page.compare.isVisible()
     click(page.compare)
     qtbot.waitUntil(lambda: bool(page.rows), timeout=SLOW_MS)

@@ -78,7 +78,7 @@ class DeparturesPage(ResultPage):
         self.value.setMinimumWidth(self.fontMetrics().horizontalAdvance("0 h 00 min"))
         self.progress = described(QProgressBar(textVisible=False), "Progress of the comparison")
         self.progress.setFixedWidth(50)
-        self.runner.progressed.connect(lambda done, _: done and self.progress.setValue(round(100 * done)))
+        self.runner.progressed.connect(lambda done, _: self.progress.setValue(round(100 * (done or 0))))
         self.stop = button("Stop", self.runner.cancel, "Stop comparing departure times", "link")
         self.compare = button("Compare", self._compare, "Try departures from 0 to the deadline", "link")
         self.best = button(

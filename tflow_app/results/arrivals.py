@@ -59,7 +59,8 @@ class ArrivalsPage(ResultPage):
         row.setSpacing(0)
         for share in SHARES:
             button = self.buttons[share] = QToolButton()
-            button.setFont(resized(self.font(), 0.92))
+            button.setFont(resized(self.font(), 0.88))
+            button.setStyleSheet("padding: 3px 0")
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             button.clicked.connect(
                 lambda _=False, share=share: workspace.clock.seek(float(self._times[share] or 0))

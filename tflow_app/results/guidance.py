@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from tflow_app.results.order import OrderPage
 from tflow_app.results.terminals import TerminalsPage
+from tflow_app.widgets.actions import button
 from tflow_app.widgets.style import restyle
 from tflow_app.widgets.text import described, no_mnemonic, plain_label
 from tflow_app.workspace import Workspace
@@ -67,7 +68,8 @@ def _on_refusal(workspace: Workspace) -> Advice:
             lambda: document.edit("Set the deadline", replace(document.scenario, deadline=_FIRST_DEADLINE)),
         )
     if solver.question == "priority" and "order" in reason:
-        return Advice("Who comes first?", advice.text if solver.options else "", choose_order=True)
+        text = advice.text if solver.options else "Move the most important to the top."
+        return Advice("Who comes first?", text, choose_order=True)
     if solver.options:
         return advice._replace(
             button="Reset the options", action=lambda: solver.ask(solver.question, solver.method)
@@ -75,8 +77,8 @@ def _on_refusal(workspace: Workspace) -> Advice:
     if solver.method:
         return advice._replace(button="Use the standard method", action=lambda: solver.ask(solver.question))
     if scenario.supply is None and solver.question == "quickest":
-        button = f"Ask “{QUESTIONS['max-flow'].title_for(scenario.kind)}” instead"
-        advice = advice._replace(button=button, action=lambda: solver.ask("max-flow"))
+        caption = f"Ask “{QUESTIONS['max-flow'].title_for(scenario.kind)}” instead"
+        advice = advice._replace(button=caption, action=lambda: solver.ask("max-flow"))
     return advice._replace(choose_terminals=scenario.kind == "contacts")
 
 
@@ -97,6 +99,8 @@ class Guidance(QWidget):
         column.addWidget(self.text)
         column.addWidget(self.button, alignment=Qt.AlignmentFlag.AlignLeft)
         column.addWidget(self.terminals)
+        self.keep_order = button("Use this order", self.order.accept, "Serve them as they are listed")
+        self.order.column.addWidget(self.keep_order, alignment=Qt.AlignmentFlag.AlignLeft)
         column.addWidget(self.order, 100)
         column.addStretch(1)
 

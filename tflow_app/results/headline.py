@@ -26,6 +26,8 @@ def standing(answer: Answer) -> tuple[str, str]:
     if answer.optimal:
         return "Proven", "The plan passed an independent check, and no plan can do better."
     tip = "The plan passed an independent check, but a better one has not been ruled out."
+    if answer.question == "earliest-arrival":
+        return "Not proven best at every moment", tip
     if answer.bound is None:
         return "Not proven the best", tip
     if answer.cost is not None and answer.bound == answer.details.get("cost_bound"):
@@ -84,7 +86,10 @@ class Headline(QWidget):
         answer = result.answer
         first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
         self.sentence.setText(_unbroken(first))
-        self._rest = rest
+        # The Arrivals page has the milestones, so the guarantee can come first.
+        self._rest = [
+            line for line in rest if not ("milestones" in answer.details and line.startswith("In: "))
+        ]
         self._show_rest()
         shown = [*answer.warnings[:_MOST_WARNINGS]]
         if more := len(answer.warnings) - len(shown):

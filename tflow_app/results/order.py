@@ -8,8 +8,13 @@ from tflow_app.results.table import Column, ResultTable
 from tflow_app.solving.result import Result
 from tflow_app.widgets.actions import button
 from tflow_app.workspace import Workspace
+from tflow_core.model.numbers import Number
 from tflow_core.model.units import format_amount
 from tflow_core.model.words import words_for
+
+
+def _short(amount: Number | None, unit: str) -> str:
+    return format_amount(amount, unit).removesuffix(f" {unit}")
 
 
 class OrderPage(ResultPage):
@@ -48,16 +53,17 @@ class OrderPage(ResultPage):
         self.sides.button(int(of_sinks)).setChecked(True)
         places = {id: f"{place}. " if id in given or not given else "" for place, id in enumerate(order, 1)}
 
+        served = result.answer.details["served"] if result and not solver.stale else ()
+        amounts = {
+            entry["node"]: entry["amount"] for entry in served if (entry["role"] == "sink") == of_sinks
+        }
+
         def gets(id: str) -> str:
-            if not result or solver.stale or (index := result.answer.scenario.node_index.get(id)) is None:
-                return ""
-            stocks = result.motion.stocks
-            amount = max((stocks.sent if id in sources and not of_sinks else stocks.received).item(index), 0)
-            return format_amount(round(amount, 6), scenario.unit)
+            return _short(amounts[id], scenario.unit) if id in amounts else ""
 
         def has(id: str) -> str:
             node = scenario.node(id)
-            return format_amount(node.sink.capacity if of_sinks and node.sink else node.supply, scenario.unit)
+            return _short(node.sink.capacity if of_sinks and node.sink else node.supply, scenario.unit)
 
         columns = (
             Column("In order", lambda id: places[id] + scenario.node(id).label),
@@ -67,6 +73,9 @@ class OrderPage(ResultPage):
         chosen = self.table.chosen or next(iter(self.workspace.selection.nodes), None)
         self.table.show_items(order, columns, self.workspace.theme.colours.source)
         self.table.selectRow(order.index(chosen) if chosen in order else 0)
+
+    def accept(self) -> None:
+        self._ask(list(self.table.items))
 
     def _move(self, by: int | None) -> None:
         order, chosen = list(self.table.items), self.table.chosen

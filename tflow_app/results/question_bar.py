@@ -21,7 +21,7 @@ from tflow_app.widgets.text import ElidedLabel, described, no_mnemonic, plain_la
 from tflow_app.widgets.value_field import ValueField
 from tflow_app.workspace import Workspace
 from tflow_core.model.numbers import Number
-from tflow_core.model.units import format_date, format_duration, is_unlimited, parse_time
+from tflow_core.model.units import format_date, format_duration, is_endless, parse_time
 from tflow_core.questions.table import QUESTIONS
 
 _QUICK_MS = 250  # a solve that is over by then shows no progress, which would only flicker
@@ -127,7 +127,7 @@ class QuestionBar(QWidget):
     def _parse_deadline(self, text: str) -> Number | None:
         return (
             parse_time(text, self._workspace.document.scenario.epoch)
-            if text and not is_unlimited(text)
+            if text and not is_endless(text)
             else None
         )
 

@@ -57,6 +57,7 @@ class RoutesPanel(QWidget):
         self.status = ElidedLabel(role="muted")
         self.sources = ResultTable("Sources of the routes", "Pick one to see only its routes on the map")
         self.sources.setFixedWidth(200)
+        self.sources.wraps = False
         self.sources.picked.connect(self._pick_source)
         self.table = ResultTable("Routes", "Click one to see it on the map")
         self.table.picked.connect(self._pick_row)

@@ -67,6 +67,10 @@ class _Model(QAbstractTableModel):
         )
 
 
+def _widest(columns: Sequence[Column]) -> int:
+    return next((k for k, column in enumerate(columns) if column.wide), 0)
+
+
 class _ShareBars(QStyledItemDelegate):
     colour = QColor()
 
@@ -82,6 +86,8 @@ class _ShareBars(QStyledItemDelegate):
 class ResultTable(QTableView):
     picked = Signal(object)
     """The item of the row that was clicked, or reached by keyboard."""
+
+    wraps = True
 
     def __init__(self, name: str, tip: str) -> None:
         super().__init__(showGrid=False, wordWrap=False)
@@ -123,19 +129,16 @@ class ResultTable(QTableView):
         bar_colour: str,
         tip: Callable[[Any], str] | None = None,
     ) -> None:
-        """The first column, or else the wide ones, take the room that the others leave."""
+        """The first column, or else the wide one, takes the room that the others leave."""
         model, scrolled, header = self._model, self.verticalScrollBar().value(), self.horizontalHeader()
         model.beginResetModel()
         model.items, model.columns, model.tip = items, columns, tip
         model.endResetModel()
         self._bars.colour = QColor(bar_colour)
-        if not columns:
-            return
-        wide = [k for k, column in enumerate(columns) if column.wide] or [0]
         for k, column in enumerate(columns):
             texts = [column.title, *map(column.text, items[:_ROWS_MEASURED])]
             mode = QHeaderView.ResizeMode
-            header.setSectionResizeMode(k, mode.Stretch if k in wide else mode.Interactive)
+            header.setSectionResizeMode(k, mode.Stretch if k == _widest(columns) else mode.Interactive)
             header.resizeSection(k, min(max(map(self.fontMetrics().horizontalAdvance, texts)) + 18, _WIDEST))
         self._fit_names()
         self.verticalScrollBar().setValue(scrolled)
@@ -143,11 +146,14 @@ class ResultTable(QTableView):
     def _fit_names(self) -> None:
         """Long names get two lines: "Rover → Orbiter" is no use with its middle cut out."""
         model, metrics = self._model, self.fontMetrics()
+        if not model.columns:
+            return
+        wide = _widest(model.columns)
         widths = [
-            metrics.horizontalAdvance(model.columns[0].text(item)) for item in model.items[:_ROWS_MEASURED]
+            metrics.horizontalAdvance(model.columns[wide].text(x)) for x in model.items[:_ROWS_MEASURED]
         ]
-        room = self.width() - sum(map(self.columnWidth, range(1, len(model.columns)))) - 22
-        long = max(widths, default=0) > room and not any(column.wide for column in model.columns)
+        room = self.width() - sum(self.columnWidth(k) for k in range(len(model.columns)) if k != wide) - 22
+        long = self.wraps and max(widths, default=0) > room
         self.setWordWrap(long)
         self.verticalHeader().setDefaultSectionSize(metrics.height() * (1 + long) + 9)
 

@@ -41,6 +41,8 @@ def whole_amount(answer: Answer) -> Number:
 
 def times_to_shares(answer: Answer, arrivals: Curve) -> dict[int, Number | None]:
     """When each per cent of the whole is in, rounded up to the resolution; None if it never is."""
+    if (exact := answer.details.get("milestones")) is not None:
+        return {share: exact.get(str(share)) for share in SHARES}
     whole, step = whole_amount(answer), answer.scenario.resolution
     times: dict[int, Number | None] = dict.fromkeys(SHARES)
     for share in SHARES:

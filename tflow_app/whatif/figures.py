@@ -7,7 +7,8 @@ from tflow_core.whatif import Outcome
 
 
 def is_timed(answer: Answer) -> bool:
-    return QUESTIONS[answer.question].deadline != "needed"
+    deadline = QUESTIONS[answer.question].deadline
+    return deadline == "unused" or (deadline == "optional" and answer.scenario.deadline is None)
 
 
 def figure(baseline: Answer, found: Answer | Outcome) -> str:

@@ -18,8 +18,6 @@ def install_advice(window: "MainWindow") -> None:
     panel = WhatIfPanel(workspace)
     window.add_panel(RoutesPanel(workspace), "Routes")
     window.add_panel(panel, "What-ifs")
-    # The tabs share their row with the playback controls, which must still fit on a small screen.
-    window.tabs.setStyleSheet("QTabBar::tab { padding-left: 5px; padding-right: 5px }")
     window.results.put_on_top(VariantBanner(workspace.document, panel.variants))
 
     def show(view: int) -> None:

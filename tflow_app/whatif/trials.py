@@ -66,6 +66,7 @@ class Trials(QWidget):
         self.cancel = button("Cancel", self.stop, "Stop, and keep what has been found", "link")
         self.save = button("Save table…", self._save, "Write every row to a CSV file", "link")
         self.table = ResultTable(name, "Click one to find it on the map")
+        self.table.wraps = False
         self.table.picked.connect(self._reveal)
         self.row = QHBoxLayout()
         self.row.setContentsMargins(8, 0, 6, 3)

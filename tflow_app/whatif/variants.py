@@ -49,7 +49,6 @@ class Variants(QObject):
         self._document = document
         self._start_afresh()
         self._whole = document.committed, self._state, document.committed
-        self._fingerprint = document.fingerprint
         document.history_changed.connect(self._follow_history)
         document.replaced.connect(self._start_afresh)
 
@@ -140,6 +139,7 @@ class Variants(QObject):
 
     def _start_afresh(self) -> None:
         self._state = _State(None, self._document.committed)
+        self._fingerprint = self._document.fingerprint
 
     def _follow_history(self) -> None:
         saved, self._fingerprint = self._fingerprint != self._document.fingerprint, self._document.fingerprint

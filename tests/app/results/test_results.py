@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 import tflow_core
 from tests.app.panels import LEFT, drag, enter, hall, settled, spot
+from tests.app.whatif.tables import cells
 from tflow_app.results.panel import ResultsPanel
 from tflow_app.results.question_bar import QuestionBar
 from tflow_app.solving.solver import Result
@@ -33,11 +34,6 @@ def desk(qtbot, workspace):
         desk.show()
         desk.activateWindow()
     return desk
-
-
-def cells(table):
-    model = table.model()
-    return [[model.index(r, c).data() for c in range(model.columnCount())] for r in range(model.rowCount())]
 
 
 def click_row(qtbot, table, row):

@@ -1,10 +1,13 @@
 from dataclasses import replace
 from threading import Event, Semaphore
+from types import SimpleNamespace
 
 import pytest
+from PySide6.QtCore import QThread
 
 import tflow_core
 from tests.app.panels import hall, settled
+from tflow_app.solving.result import Result
 from tflow_core.engine import warm_up
 
 
@@ -25,7 +28,11 @@ def turnstile(monkeypatch):
 def record(solver):
     seen = []
     solver.result_changed.connect(
-        lambda: solver.result and seen.append((solver.result.answer.time, solver.stale))
+        lambda: (
+            solver.result
+            and not solver.result.tidied
+            and seen.append((solver.result.answer.time, solver.stale))
+        )
     )
     return seen
 
@@ -74,3 +81,50 @@ def test_first_run_compilation_shows_a_note_until_it_ends(qtbot, workspace, monk
     qtbot.waitUntil(lambda: "only once" in workspace.solver.note)
     done.set()
     qtbot.waitUntil(lambda: not workspace.solver.note)
+
+
+@pytest.fixture
+def tidying(monkeypatch):
+    """Tidying signals `begun`, then waits for `go`, deaf to a cancel."""
+    tidy, held = Result.tidy, SimpleNamespace(begun=Event(), go=Event())
+
+    def slow(answer, cancel):
+        held.begun.set()
+        held.go.wait(20)
+        return tidy(answer, Event())
+
+    monkeypatch.setattr(Result, "tidy", slow)
+    yield held
+    held.go.set()
+
+
+def test_the_proven_answer_comes_first_and_the_tidied_plan_after(qtbot, workspace, tidying):
+    solver = workspace.solver
+    workspace.document.reset(hall())
+    proven = settled(qtbot, workspace)
+    assert not solver.result.tidied
+    tidying.go.set()
+    qtbot.waitUntil(lambda: solver.result.tidied, timeout=60_000)
+    assert (solver.result.answer.summary, solver.stale) == (proven.summary, False)
+
+
+def test_a_tidied_plan_never_clears_the_stale_mark(qtbot, workspace, tidying):
+    solver = workspace.solver
+    workspace.document.reset(hall())
+    settled(qtbot, workspace)
+    assert tidying.begun.wait(20)
+    solver.set_live(False)
+    workspace.document.edit("", hall(deadline=5))
+    tidying.go.set()
+    qtbot.waitUntil(lambda: not solver.tidier.findChildren(QThread), timeout=60_000)
+    assert solver.stale and not solver.result.tidied
+
+
+def test_nothing_is_tidied_until_the_drag_is_over(qtbot, workspace):
+    document, solver = workspace.document, workspace.solver
+    document.reset(hall())
+    document.preview(dragged := hall(deadline=50))
+    settled(qtbot, workspace)
+    assert not solver.tidier.busy and not solver.result.tidied
+    document.edit("", dragged)
+    qtbot.waitUntil(lambda: solver.result.tidied, timeout=60_000)

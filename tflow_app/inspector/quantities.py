@@ -78,13 +78,6 @@ def _read_supply(text: str, scenario: Scenario) -> Number | None:
     return units.parse_amount(text, scenario.unit)
 
 
-def _unambiguous(text: str) -> str:
-    """A capacity of "none" could be no limit or nothing at all, and a guess might overstate it."""
-    if text.lower() in ("none", "never"):
-        raise InputError("write 0 for nothing at all, or unlimited for no limit")
-    return text
-
-
 def _write_amount(amount: Number | None, scenario: Scenario) -> str:
     return units.format_amount(amount, scenario.unit, exact=True)
 
@@ -127,7 +120,7 @@ PERCENT = Quantity(
     numeric=False,  # 5% is a value here, not a scaling
 )
 AMOUNT = Quantity(
-    lambda text, scenario: units.parse_amount(_unambiguous(text), scenario.unit),
+    lambda text, scenario: units.parse_amount(text, scenario.unit),
     _write_amount,
     blank="unlimited",
 )
@@ -137,9 +130,7 @@ SUPPLY = Quantity(
 )
 # An emptied rate must not mean unlimited, so it has no blank.
 RATE = Quantity(
-    lambda text, scenario: units.parse_rate(
-        _unambiguous(text), scenario.unit, "h" if scenario.unit == "vehicles" else "s"
-    ),
+    lambda text, scenario: units.parse_rate(text, scenario.unit, "h" if scenario.unit == "vehicles" else "s"),
     lambda rate, scenario: units.format_rate(rate, scenario.unit, exact=True),
 )
 DURATION = Quantity(

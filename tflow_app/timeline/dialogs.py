@@ -20,7 +20,7 @@ from tflow_core.model.units import (
     format_date,
     format_duration,
     format_rate,
-    is_unlimited,
+    is_endless,
     parse_number,
     parse_rate,
     parse_time,
@@ -98,7 +98,7 @@ class WindowsDialog(QDialog):
         epoch = self._base.epoch
 
         def parse(text: str) -> Number | None:
-            return None if blank and (not text or is_unlimited(text)) else parse_time(text, epoch)
+            return None if blank and (not text or is_endless(text)) else parse_time(text, epoch)
 
         def show(time: Number | None) -> str:
             if epoch and time is not None and (time * 10**6).denominator == 1:

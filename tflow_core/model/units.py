@@ -24,12 +24,13 @@ _SECONDS: dict[str, Number] = {
 }
 _BITS = {"bit": 1, "bits": 1, "byte": 8, "bytes": 8}
 _PREFIXES = ("", "k", "M", "G", "T", "P")
-_UNLIMITED = {"unlimited", "inf", "infinite", "∞", "none", "never", "no limit", "open"}
-_NUMBER = r"[+-]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?:\s*/\s*\d+)?"
+_UNLIMITED = {"unlimited", "inf", "infinite", "infinity", "∞", "no limit"}
+_ENDLESS = {"none", "never", "open"}  # of a time; of a capacity, they could as well mean nothing at all
+_NUMBER = r"[+-]?(?:\d[\d,]*+\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?(?:\s*+/\s*+\d++)?"
 _PART = re.compile(rf"({_NUMBER})\s*([a-zµ]+)\s*")
 _CLOCK = re.compile(r"(?:(\d{1,9})\s*d\s*)?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d")
-_QUANTITY = re.compile(rf"({_NUMBER})\s*(.*)")
+_QUANTITY = re.compile(rf"({_NUMBER})\s*+(.*)")
 _DATA = re.compile(r"([kKmMgGtTpP]?)(i?)(B|b|(?i:bits?|bytes?))")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
@@ -41,6 +42,11 @@ def is_data(unit: str) -> bool:
 
 def is_unlimited(text: str) -> bool:
     return text.strip().lower() in _UNLIMITED
+
+
+def is_endless(text: str) -> bool:
+    """Whether the text stands for a time that never comes."""
+    return is_unlimited(text) or text.strip().lower() in _ENDLESS
 
 
 def parse_number(text: str) -> Number:
@@ -84,7 +90,7 @@ def parse_time(text: str, epoch: datetime | None = None) -> Number:
 
 def parse_date(text: str) -> datetime:
     """An ISO date, in UTC unless it names an offset."""
-    cleaned = re.sub(r"\s*UTC$", "", text.strip(), flags=re.IGNORECASE).replace("/", "-")
+    cleaned = re.sub("UTC$", "", text.strip(), flags=re.IGNORECASE).rstrip().replace("/", "-")
     try:
         date = datetime.fromisoformat(cleaned)
         return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
@@ -100,6 +106,8 @@ def parse_amount(text: str, unit: str) -> Number | None:
     """An amount in `unit` from `120`, `5,000 people`, `1.5 GB` or `unlimited` (None)."""
     if is_unlimited(text):
         return None
+    if is_endless(text):
+        raise InputError(f"{quoted(text)} is unclear; write 0 for nothing at all, or unlimited for no limit")
     if not (match := _QUANTITY.fullmatch(text.strip())):
         raise InputError(f"{quoted(text)} is not an amount; try {'1.5 GB' if is_data(unit) else '120'}")
     amount = exact_number(parse_number(match[1]) * _size_of(match[2].strip(), unit))

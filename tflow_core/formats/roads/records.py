@@ -18,7 +18,7 @@ from tflow_core.formats.roads.network import Place, paced, unique_ids
 from tflow_core.formats.roads.values import coordinate, flag
 from tflow_core.model.numbers import Number, exact, exact_text, quoted
 from tflow_core.model.scenario import Edge, Node, Scenario, Sink, Supply, Window
-from tflow_core.model.units import is_unlimited, parse_date
+from tflow_core.model.units import is_endless, is_unlimited, parse_date
 
 Record = dict[str, Any]
 EdgeRow = tuple[Place, str, str, Record]
@@ -91,7 +91,8 @@ def _is_absent(value: Any) -> bool:
 
 def number(record: Record, key: str) -> Number | None:
     """None where it is missing or infinite. The exact twin counts only while the number is unedited."""
-    if _is_absent(value := record.get(key)) or is_unlimited(str(value)) or str(value) == "Infinity":
+    is_open = is_endless if key in ("end", "deadline") else is_unlimited
+    if _is_absent(value := record.get(key)) or is_open(str(value)):
         return None
     with at_place(key):
         found = exact(value)

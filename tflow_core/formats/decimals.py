@@ -15,6 +15,8 @@ DECIMAL = Option(
 
 _SPACE = " '’\u00a0\u202f\u2009"
 _LEADING = re.compile(rf"([+-]?)((?:[0-9.,]|(?<=[0-9])[{_SPACE}](?=[0-9]{{3}}(?![0-9])))+)(.*)", re.DOTALL)
+# Not 1.234, whose point might be a mark between thousands.
+_SURELY_PLAIN = re.compile(r"-?(?:[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?|(?:0|[0-9]{4,})\.[0-9]{3})")
 _FORMS = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}{_SPACE}][0-9]{{3}})+"
@@ -42,6 +44,8 @@ class Decimals:
 
     def plain(self, text: str) -> str:
         """The text with its leading number in the form 1234.5. Whatever follows, such as a unit, stays."""
+        if _SURELY_PLAIN.fullmatch(text):
+            return text
         text = text.strip().replace("−", "-")
         if not (match := _LEADING.fullmatch(text)):
             return text
@@ -76,8 +80,10 @@ class Decimals:
 
     @cached_property
     def _marks_seen(self) -> set[str]:
-        seen = set()
+        seen: set[str] = set()
         for cell in self._cells():
+            if "." in seen and cell.replace(".", "", 1).isdigit():
+                continue
             match = ("." in cell or "," in cell) and _LEADING.fullmatch(cell)
             if match and len(marks := _possible_marks(match[2])) == 1:
                 seen.add(marks[0])

@@ -25,6 +25,7 @@ HeaderTest = Callable[[list[str]], bool]
 _SEPARATORS = (",", ";", "\t", "|")
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 ROWS_SEARCHED = 60
+TOTALS = frozenset({"total", "totals", "sum", "grand total", "subtotal"})
 _SAMPLE = 65_536
 
 # The default of 128 kB is too small for the geometry of a long road.

@@ -16,6 +16,7 @@ from tflow_core.model.numbers import exact_text, quoted
 
 _LONGEST_NUMBER = 160
 _WILD_EXPONENT = re.compile(r"[eE][+-]?0*[1-9][0-9]{2}")
+_OUTLINE = bytes.maketrans(b"123456789E", b"000000000e")
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _ESCAPES = re.compile(r"\\\\|\\ud[89ab]..\\ud[c-f]..|(\\ud[89a-f]..)", re.IGNORECASE)
 _STRUCTURE = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
@@ -34,14 +35,11 @@ class _RepeatedKey(Exception):
 
 def parse(text: str, *, floats: bool = False) -> Any:
     """Decimals become Decimal, or float if `floats`."""
+    readers: dict[str, Any] = {"parse_int": int, "parse_float": float if floats else Decimal}
+    if _may_have_wild_numbers(text):
+        readers = {"parse_int": _whole, "parse_float": _float if floats else _decimal}
     try:
-        value = json.loads(
-            text,
-            object_pairs_hook=_object,
-            parse_int=_whole,
-            parse_float=_float if floats else _decimal,
-            parse_constant=WildNumber,
-        )
+        value = json.loads(text, object_pairs_hook=_object, parse_constant=WildNumber, **readers)
     except json.JSONDecodeError as error:
         raise InputError(f"{_place(text, error.pos)}: not valid JSON: {_cause(text, error)}") from None
     except _RepeatedKey as error:
@@ -55,6 +53,12 @@ def parse(text: str, *, floats: bool = False) -> Any:
             if escape[1]:
                 raise InputError(f"{_place(text, escape.start())}: {escape[1]} is only half of a character")
     return value
+
+
+def _may_have_wild_numbers(text: str) -> bool:
+    """Whether there is a long run of digits or a long exponent. Testing each number is far slower."""
+    outline = text.encode(errors="replace").translate(_OUTLINE, delete=b"+-")
+    return b"0e000" in outline or b"0" * (_LONGEST_NUMBER // 3) in outline
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -112,7 +116,7 @@ def _require_shallow(value: Any) -> None:
         level = [
             item
             for holder in level
-            for item in (holder.values() if isinstance(holder, dict) else holder)
+            for item in (holder.values() if type(holder) is dict else holder)
             if type(item) is dict or type(item) is list
         ]
         if not level:

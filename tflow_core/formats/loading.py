@@ -55,29 +55,40 @@ def import_file(
     **options: Any,
 ) -> Imported:
     """Like `load`, with an account of the reading. With `into`, a table is merged into that scenario."""
-    control, notes = Control(progress, cancel), Notes()
     with _naming(path), _collector_paused():
-        source = Source.open(locate(path), ENCODING.parse(options.get("encoding")), notes)
-        control.step(f"Reading {source.name}")
-        if format:
-            chosen = format_named(format)
-        else:
-            chosen = _recognise(source) if into is None else _recognise_for_merging(source)
-        settled = settle_options(chosen.options, options, f"the format {chosen.name}")
-        reading, code = Reading(settled, notes, control), chosen.code()
-        if into is None:
-            scenario = code.read(source, reading)
-            name = scenario.name or Path(source.name).stem.encode(errors="replace").decode()
-            scenario = replace(scenario, format=chosen.name, name=name)
-        elif hasattr(code, "merge"):
-            scenario = code.merge(source, reading, into)
-        else:
-            raise InputError(f"only CSV, TSV and XLSX tables can be merged, and this is {chosen.name}")
-        _require_within_limits(scenario)
-        resolution = scenario.resolution if settled["resolution"] is None else settled["resolution"]
-        prefix = "" if into is None else f"{source.name}: "
-        warnings = tuple(dict.fromkeys((*scenario.warnings, *(prefix + each for each in notes.warnings()))))
-        scenario = replace(scenario, resolution=resolution, warnings=warnings)
+        return _import(path, format, into, Control(progress, cancel), options)
+
+
+def _import(
+    path: str | os.PathLike[str],
+    format: str | None,
+    into: Scenario | None,
+    control: Control,
+    options: dict[str, Any],
+) -> Imported:
+    """A function of its own, so that the file's contents are freed before the collector wakes."""
+    notes = Notes()
+    source = Source.open(locate(path), ENCODING.parse(options.get("encoding")), notes)
+    control.step(f"Reading {source.name}")
+    if format:
+        chosen = format_named(format)
+    else:
+        chosen = _recognise(source) if into is None else _recognise_for_merging(source)
+    settled = settle_options(chosen.options, options, f"the format {chosen.name}")
+    reading, code = Reading(settled, notes, control), chosen.code()
+    if into is None:
+        scenario = code.read(source, reading)
+        name = scenario.name or Path(source.name).stem.encode(errors="replace").decode()
+        origin: dict[str, Any] = {"format": chosen.name, "name": name}
+    elif hasattr(code, "merge"):
+        scenario, origin = code.merge(source, reading, into), {}
+    else:
+        raise InputError(f"only CSV, TSV and XLSX tables can be merged, and this is {chosen.name}")
+    _require_within_limits(scenario)
+    resolution = scenario.resolution if settled["resolution"] is None else settled["resolution"]
+    prefix = "" if into is None else f"{source.name}: "
+    warnings = tuple(dict.fromkeys((*scenario.warnings, *(prefix + each for each in notes.warnings()))))
+    scenario = replace(scenario, resolution=resolution, warnings=warnings, **origin)
     assumed = {name: value for name, value in notes.assumed.items() if options.get(name) is None}
     return Imported(scenario, chosen, notes, settled | assumed)
 

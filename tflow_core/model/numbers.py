@@ -27,7 +27,15 @@ def tidy(value: Number) -> Number:
 
 def ratio(top: Number, bottom: Number) -> Number:
     """Exact division; `/` on two ints would give a float."""
+    if type(top) is type(bottom) is int:
+        return Fraction(top, bottom) if top % bottom else top // bottom
     return tidy(Fraction(top, bottom))
+
+
+def less(one: Number, other: Number) -> bool:
+    """`one < other`, for long loops: Fraction's own comparison takes three times as long."""
+    (a, b), (c, d) = one.as_integer_ratio(), other.as_integer_ratio()
+    return a * d < c * b
 
 
 def exact(value: object) -> Number:
@@ -47,9 +55,10 @@ def exact(value: object) -> Number:
         number = _parse(str(value).strip())
     else:
         raise InputError(f"expected a number, found {'nothing' if value is None else quoted(value)}")
-    if abs(number.numerator) > LARGEST * number.denominator:
+    top, bottom = number.as_integer_ratio()
+    if abs(top) > LARGEST and abs(top) > LARGEST * bottom:
         raise InputError("the number is too large (the limit is 1e30)")
-    if number.denominator > _LARGEST_DENOMINATOR:
+    if bottom > _LARGEST_DENOMINATOR:
         raise InputError("the number is too finely divided (the limit is 60 decimals)")
     return number
 
@@ -58,8 +67,9 @@ def exact(value: object) -> Number:
 def _parse(text: str) -> Number:
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"{quoted(text)} is too long for a number")
-    if text.isascii() and text.isdigit():
-        return int(text)
+    whole, _, part = text.partition(".")
+    if text.isascii() and (digits := whole + part).isdigit():
+        return ratio(int(digits), 10 ** len(part))
     match = _NUMBER.fullmatch(text)
     if not match:
         cause = "is out of range (the limit is 1e30)" if _HUGE_EXPONENT.fullmatch(text) else "is not a number"

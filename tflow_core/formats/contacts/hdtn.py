@@ -77,8 +77,8 @@ def _places(text: str, count: int) -> Sequence[Place]:
 
 def _needed(keys: dict[str, Any], *names: str) -> Any:
     for name in names:
-        if name.lower() in keys:
-            return keys[name.lower()]
+        if (lowered := name.lower()) in keys:
+            return keys[lowered]
     raise InputError(f"contact has no {names[0]}")
 
 

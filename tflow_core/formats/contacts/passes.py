@@ -8,12 +8,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tflow_core.formats.contacts.plan import DELAY, OVERLAPS, Contact, ContactPlan
-from tflow_core.formats.contacts.values import SECOND, micros, rate_option
+from tflow_core.formats.contacts.values import SECOND, rate_option
 from tflow_core.formats.delimited import Row
 from tflow_core.model.numbers import Number
 from tflow_core.options import Option
 
 DEFAULT_RATE = "1 Mbit/s"
+_SECONDS = re.compile(r"[0-9]{1,15}(\.[0-9]{0,15})?")
 _DEFAULT_DELAY = 1  # second: more than the light time to any satellite near the Earth
 
 PASS_OPTIONS = (
@@ -52,9 +53,7 @@ def aligned_rows(text: str, plan: ContactPlan) -> list[Row]:
 
 def check_duration(plan: ContactPlan, sighting: Sighting, seconds: str) -> None:
     """A report gives the duration too, which shows up times that were damaged."""
-    is_plain = re.fullmatch(r"[0-9]{1,15}(\.[0-9]{0,15})?", seconds)
-    length = sighting.end - sighting.start
-    if is_plain and not length - 2 * SECOND <= micros(seconds) <= length + 2 * SECOND:
+    if _SECONDS.fullmatch(seconds) and abs(float(seconds) - (sighting.end - sighting.start) / SECOND) > 2:
         plan.notes.default("duration disagrees with the start and stop, which were used", sighting.line)
 
 
@@ -70,8 +69,9 @@ def add_passes(plan: ContactPlan, sightings: list[Sighting]) -> None:
     if sightings and not direction:
         notes.assume("direction", "both", "The report gives no direction; each pass carries data both ways")
     for first, second, start, end, delay, line in plan.paced(sightings):
-        plan.node(first)
-        plan.node(second)
+        if first not in plan.nodes or second not in plan.nodes:
+            plan.node(first)
+            plan.node(second)
         if not plan.has_length(start, end, line):
             continue
         delay = plan.missing_delay(line, _DEFAULT_DELAY) if delay is None else delay

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
-from operator import itemgetter
+from itertools import chain, pairwise
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 from tflow_core.errors import InputError
@@ -18,7 +18,7 @@ from tflow_core.formats.contacts.values import FOREVER, SECOND, date_of, micros
 from tflow_core.formats.decimals import Ambiguous
 from tflow_core.formats.reading import Reading
 from tflow_core.model.editing import fresh_id
-from tflow_core.model.numbers import Number, quoted, ratio
+from tflow_core.model.numbers import Number, quoted
 from tflow_core.model.scenario import Edge, Extra, Node, Scenario, Window
 from tflow_core.model.units import format_date, format_duration
 from tflow_core.options import Option
@@ -44,6 +44,7 @@ _OVERLAP_REMARKS = {
     "first": "A contact that overlaps an earlier one of its link was refused, as in ION",
 }
 _MOST_CAUSES = 20
+_times = attrgetter("start", "end", "delay")
 
 Place = int | str | None
 _Entry = TypeVar("_Entry")
@@ -175,7 +176,7 @@ class ContactPlan:
         grid = SECOND
         for (tail, head, kind), link in self._links.items():
             link = list(self._from(origin or 0, link))
-            grid = math.gcd(grid, *(time for c in link for time in (c.start, c.end, c.delay)))  # type: ignore[arg-type]
+            grid = math.gcd(grid, *chain.from_iterable(map(_times, link)))
             stem = "-".join(filter(None, (tail, head, kind)))
             for lane in self._without_overlaps(link):
                 id = stem if stem not in edges else fresh_id(f"{stem}#", edges, len(edges) + 1)
@@ -207,13 +208,15 @@ class ContactPlan:
 
     def _from(self, origin: int, link: list[Contact]) -> Iterator[Contact]:
         for contact in link:
-            if contact.end <= origin:
-                self.notes.skip("contact is over before the plan starts", contact.place)
-            elif origin or contact.start < 0:
-                if contact.start < origin:
-                    self.notes.default("contact is under way when the plan starts; cut there", contact.place)
-                end = FOREVER if contact.end == FOREVER else contact.end - origin
-                yield Contact(max(contact.start - origin, 0), end, *contact[2:])
+            start, end, rate, delay, place, confidence = contact
+            if end <= origin:
+                self.notes.skip("contact is over before the plan starts", place)
+            elif origin or start < 0:
+                if start < origin:
+                    self.notes.default("contact is under way when the plan starts; cut there", place)
+                    start = origin
+                end = FOREVER if end == FOREVER else end - origin
+                yield Contact(start - origin, end, rate, delay, place, confidence)
             else:
                 yield contact
 
@@ -245,13 +248,15 @@ def _window(contact: Contact) -> Window:
     start, end, rate, delay, _, confidence = contact
     extra = None if confidence == 1 else {"confidence": confidence}
     return Window(
-        _seconds(start), None if end == FOREVER else _seconds(end), rate, _seconds(delay), extra=extra
+        _seconds(start), None if end == FOREVER else _seconds(end), rate, _delay(delay), extra=extra
     )
 
 
-@lru_cache(maxsize=4096)
 def _seconds(time: int) -> Number:
-    return ratio(time, SECOND) if time % SECOND else time // SECOND
+    return Fraction(time, SECOND) if time % SECOND else time // SECOND
+
+
+_delay = lru_cache(maxsize=4096)(_seconds)  # light times repeat, where starts and ends seldom do
 
 
 def _in_order(ids: Iterable[str]) -> list[str]:

@@ -1,9 +1,8 @@
 """The JSON time-varying graphs of dtn-tvg-util."""
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 from tflow_core.errors import InputError
@@ -90,10 +89,12 @@ def _parts(plan: ContactPlan, whole: Contact, rest: list[Any]) -> list[Contact]:
     match rest:
         case [[[_, _, list()], *_] as forecasts]:
             _, probability, steps = _forecast(plan, forecasts, 3)
-            return list(_steps(plan, whole._replace(confidence=exact(probability)), _rows(steps, 3)))
+            if probability != 1 or probability is True:
+                whole = whole._replace(confidence=exact(probability))
+            return _steps(plan, whole, _rows(steps, 3))
         case [list() as steps]:
             _note_errors(plan, [step[2] for step in _rows(steps, 4)])
-            return list(_steps(plan, whole, steps))
+            return _steps(plan, whole, steps)
         case [list() as forecasts, probability, delay]:
             rate = _rate_for(exact(_forecast(plan, forecasts, 2)[1]), whole, plan)
             return [whole._replace(rate=rate, delay=micros(delay), confidence=exact(probability))]
@@ -103,34 +104,36 @@ def _parts(plan: ContactPlan, whole: Contact, rest: list[Any]) -> list[Contact]:
     raise InputError("contact has none of the forms of dtn-tvg-util")
 
 
-def _rows(value: Any, width: int) -> list[list[Any]]:
-    if not (
-        isinstance(value, list) and value and all(type(row) is list and len(row) == width for row in value)
-    ):
-        raise InputError(f"expected lists of {width} values inside the contact")
+def _rows(value: Any, width: int) -> Any:
+    for row in value if type(value) is list and value else [None]:
+        if type(row) is not list or len(row) != width:
+            raise InputError(f"expected lists of {width} values inside the contact")
     return value
 
 
-def _forecast(plan: ContactPlan, forecasts: list[Any], width: int) -> list[Any]:
+def _forecast(plan: ContactPlan, forecasts: list[Any], width: int) -> Any:
     chosen = plan.reading.options["forecast"]
     if len(forecasts) > 1 and not chosen:
         plan.notes.assume("forecast", "first", "Of a contact's several forecasts, the first was used")
     return _rows(forecasts, width)[-1 if chosen == "last" else 0]
 
 
-def _steps(plan: ContactPlan, whole: Contact, steps: list[list[Any]]) -> Iterator[Contact]:
+def _steps(plan: ContactPlan, whole: Contact, steps: list[list[Any]]) -> list[Contact]:
     """Each step is a time, a rate and, last, a delay. It holds until the next one."""
-    if not plan.has_length(whole.start, whole.end, whole.place):
-        return
-    timed = sorted(((micros(step[0]), step) for step in steps), key=lambda item: item[0])
-    if timed[0][0] >= whole.end:
+    start, end, _, _, place, confidence = whole
+    if not plan.has_length(start, end, place):
+        return []
+    timed = sorted([(micros(step[0]), step) for step in steps], key=itemgetter(0))
+    if timed[0][0] >= end:
         raise InputError("contact has no rate until after its end")
-    if timed[0][0] > whole.start:
-        plan.notes.default("contact has no rate at first, so it carries nothing then", whole.place)
-    for (since, step), (until, _) in pairwise([*timed, (whole.end, [])]):
-        start, end = max(since, whole.start), min(until, whole.end)
-        if start < end:
-            yield Contact(start, end, exact(step[1]), micros(step[-1]), whole.place, whole.confidence)
+    if timed[0][0] > start:
+        plan.notes.default("contact has no rate at first, so it carries nothing then", place)
+    parts = []
+    for since, step in reversed(timed):
+        if (since := max(since, start)) < end:
+            parts.append(Contact(since, end, exact(step[1]), micros(step[-1]), place, confidence))
+            end = since
+    return parts[::-1]
 
 
 def _rate_for(volume: Number, contact: Contact, plan: ContactPlan) -> Number:

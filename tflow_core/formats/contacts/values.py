@@ -5,11 +5,12 @@ Readers count time in microseconds, because whole numbers sort and compare many 
 
 import re
 from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 from functools import lru_cache
 
 from tflow_core.errors import InputError, at_place
 from tflow_core.formats.reading import Reading
-from tflow_core.model.numbers import LARGEST, Number, exact, quoted, tidy
+from tflow_core.model.numbers import LARGEST, Number, exact, quoted, ratio
 from tflow_core.model.units import parse_rate
 
 LIGHT_METRES_PER_S = 299_792_458
@@ -33,7 +34,11 @@ def micros(seconds: object) -> Number:
         whole, _, part = seconds.partition(".")
         if len(part) <= 6 and whole.isdigit() and (not part or part.isdigit()):
             return int(whole + part.ljust(6, "0"))
-    return tidy(exact(seconds) * SECOND)
+    if type(seconds) is Decimal and abs(seconds.adjusted()) < 20 and seconds.is_finite():
+        top, bottom = seconds.as_integer_ratio()
+    else:
+        top, bottom = exact(seconds).as_integer_ratio()
+    return ratio(top * SECOND, bottom)
 
 
 def unix_micros(text: str) -> Number:
@@ -41,8 +46,8 @@ def unix_micros(text: str) -> Number:
     match = _MOMENT.fullmatch(" ".join(text.split()))
     if not match or (day := _unix_day(match[1])) is None:
         raise InputError(f"{quoted(text)} is not a date such as 1 Jun 2027 14:00:00 or 2027/06/01-14:00:00")
-    minutes = (day * 24 + int(match[2])) * 60 + int(match[3])
-    return minutes * 60 * SECOND + micros(match[4].replace(",", "."))
+    _, hour, minute, second = match.groups()
+    return ((day * 24 + int(hour)) * 60 + int(minute)) * 60 * SECOND + micros(second.replace(",", "."))
 
 
 @lru_cache(maxsize=4096)
@@ -80,8 +85,10 @@ def rate_option(reading: Reading, name: str, default: str | None = None) -> Numb
 
 def node_id(value: object) -> str:
     """A node as JSON gives it: a name or a whole number."""
-    if type(value) is int or (type(value) is str and value.strip()):
-        return str(value).strip()
+    if type(value) is int:
+        return str(value)
+    if type(value) is str and (name := value.strip()):
+        return name
     if isinstance(number := exact(value), int):
         return str(number)
     raise InputError(f"{quoted(value)} is not a node")

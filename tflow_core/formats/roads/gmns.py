@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from math import dist
 
 from tflow_core.errors import InputError
 from tflow_core.formats.decimals import DECIMAL
-from tflow_core.formats.delimited import find_header
+from tflow_core.formats.delimited import TOTALS, find_header
 from tflow_core.formats.reading import Reading
 from tflow_core.formats.roads.defaults import DEFAULT_OPTIONS, ROAD_CLASSES, USUAL_CLASS, Defaults
 from tflow_core.formats.roads.frames import CRS_OPTION, frame_for, guessed_crs, wkt_points
@@ -121,17 +122,22 @@ class _Reader:
     def _read_nodes(self) -> None:
         network = self.network
         for line, row in self._rows("node", "node_id"):
-            self.notes.count("nodes")
             place = f"node.csv line {line}"
-            network.add_node(
-                row.get("node_id"), row.get("x_coord"), row.get("y_coord"), place, row.get("name", "")
-            )
+            if (id := row.get("node_id", "")).lower().rstrip(": ") in TOTALS and id not in self._ends:
+                self.notes.skip("the row looks like a total", place)
+                continue
+            self.notes.count("nodes")
+            network.add_node(id, row.get("x_coord"), row.get("y_coord"), place, row.get("name", ""))
         if not network.positions:
             self.notes.warn("There is no node.csv, so the nodes have no positions.")
         points = network.points()
         network.frame = frame_for(
             self.reading, self.config.get("crs") or guessed_crs(self.reading, points), points
         )
+
+    @cached_property
+    def _ends(self) -> set[str | None]:
+        return {row.get(end) for _, row in self.rows for end in ("from_node_id", "to_node_id")}
 
     def _length_unit(self) -> str:
         stated = unit_named(self.config.get("long_length", ""), METRES)
@@ -274,4 +280,4 @@ class _Reader:
 
 
 def _names(text: str) -> set[str]:
-    return set(re.split(r"\s*[,;|]\s*", text.strip().lower()))
+    return {name.strip() for name in re.split("[,;|]", text.lower())}

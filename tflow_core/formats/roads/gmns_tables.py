@@ -1,19 +1,18 @@
 """The CSV files of a GMNS folder, with their headings and numbers made regular."""
 
-import re
 from collections.abc import Iterator
 
 from tflow_core.errors import at_place
+from tflow_core.formats.decimals import Ambiguous
 from tflow_core.formats.delimited import read_table
 from tflow_core.formats.reading import Notes, Reading
-from tflow_core.formats.roads.values import identifier, is_missing
+from tflow_core.formats.roads.values import MISSING, identifier
 from tflow_core.formats.source import Source
 
 Row = dict[str, str]
 
 _IDS = ("link_id", "node_id", "from_node_id", "to_node_id", "geometry_id", "timeday_id")
 _NUMBERS = ("length", "free_speed", "capacity", "lanes", "x_coord", "y_coord")
-_PLAIN = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")  # 1.234 might hold a thousands mark
 _LONG = (*_IDS, "facility_type", "allowed_uses", "long_length")
 # A round trip through a shapefile cuts headings to ten characters.
 _FULL = {name[:10].rstrip("_"): name for name in _LONG if len(name) > 10}
@@ -45,14 +44,16 @@ def rows_of(source: Source | None, reading: Reading, *marks: str) -> Iterator[tu
             table.column(key)  # refuses a heading that appears twice
         ids, numbers = ([key for key in names if key in keys] for names in (_IDS, _NUMBERS))
         for line, cells in table.rows:
-            row = {key: cell for key, cell in zip(keys, cells, strict=True) if cell and not is_missing(cell)}
+            row = {key: cell for key, cell in zip(keys, cells, strict=True) if cell.lower() not in MISSING}
             for key in ids:
-                if key in row:
+                if key in row and not row[key].isdigit():
                     row[key] = identifier(row[key])
             for key in numbers:
-                if key in row and not _PLAIN.fullmatch(row[key]):
-                    with at_place(f"line {line}, {key}"):
+                if key in row and not row[key].isdigit():
+                    try:
                         row[key] = table.decimals.plain(row[key])
+                    except Ambiguous as error:
+                        raise Ambiguous(f"line {line}, {key}: {error}") from None
             yield line, row
     for why, lines in own.skipped.items():
         reading.notes.skipped.setdefault(f"{source.name}: {why}", []).extend(lines)

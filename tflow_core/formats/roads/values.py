@@ -16,7 +16,7 @@ METRES_A_SECOND = {"km/h": 1 / 3.6, "mph": 0.44704, "m/s": 1.0, "ft/min": 0.0050
 SECONDS = {"s": 1, "min": 60, "h": 3600, "day": 86400}
 
 _LARGEST, _FARTHEST, _MOST = 1e12, 1e10, 10**18
-_MISSING = frozenset({"", "nan", "null", "none", "na", "n/a", "<na>"})
+MISSING = frozenset({"", "nan", "null", "none", "na", "n/a", "<na>"})
 _YES = frozenset({"1", "1.0", "true", "t", "yes", "y"})
 _NO = frozenset({"0", "0.0", "false", "f", "no", "n"})
 
@@ -26,7 +26,7 @@ class BadValue(InputError):
 
 
 def is_missing(value: object) -> bool:
-    return value is None or str(value).strip().lower() in _MISSING
+    return value is None or str(value).strip().lower() in MISSING
 
 
 def coordinate(value: Any) -> float:
@@ -92,7 +92,7 @@ def flag(value: object, what: str) -> bool | None:
     word = str(value).strip().lower()
     if word in _YES or word in _NO:
         return word in _YES
-    if word in _MISSING:
+    if word in MISSING:
         return None
     raise BadValue(f"{what} is neither true nor false")
 

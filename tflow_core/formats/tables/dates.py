@@ -10,7 +10,7 @@ from tflow_core.model.numbers import quoted
 from tflow_core.model.units import parse_date
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_TIME = r"(?:[T ,]+(?P<time>.*))?"
+_TIME = r"(?:[T ,]++(?P<time>.*))?"
 _FORMS = [
     re.compile(form + _TIME)
     for form in (
@@ -21,7 +21,7 @@ _FORMS = [
         r"(?P<month>[A-Za-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
     )
 ]
-_TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])((?::\d\d){0,2}(?:\.\d+)?)\s*([ap])\.?m\.?(.*)", re.IGNORECASE)
+_TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])((?::\d\d){0,2}(?:\.\d+)?)\s*+([ap])\.?m\.?(.*)", re.IGNORECASE)
 
 
 def match_date(text: str) -> re.Match[str] | None:

@@ -6,7 +6,6 @@ from tflow_core.formats.reading import Notes
 from tflow_core.formats.tables.cells import folded
 from tflow_core.model.scenario import Edge, Node, Scenario
 
-TOTALS = {"total", "totals", "sum", "grand total", "subtotal"}
 """In place of an id, these mark a row that only adds up the others."""
 
 

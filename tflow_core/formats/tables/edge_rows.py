@@ -12,7 +12,7 @@ from tflow_core.formats.tables.draft import Draft, by_label
 from tflow_core.formats.tables.layout import Layout
 from tflow_core.formats.tables.spans import Span
 from tflow_core.formats.tables.values import BAD, Context, PerLane, Record, records
-from tflow_core.model.numbers import Number, exact
+from tflow_core.model.numbers import Number, exact, less
 from tflow_core.model.presets import PRESETS, travel_time
 from tflow_core.model.scenario import Edge, Window
 
@@ -72,7 +72,7 @@ class EdgeRows:
             values.get("closed_from", 0 if "closed_until" in values else None),
             values.get("closed_until"),
         )
-        if (end is not None and end < start) or (reopened is not None and reopened < (shut or 0)):
+        if (end is not None and less(end, start)) or (reopened is not None and reopened < (shut or 0)):
             raise _Unusable("the row ends before it starts")
         fields = self._window_fields(record)
         only_closes = not fields and not self._timed and "closed_from" in self._layout.columns
@@ -86,7 +86,7 @@ class EdgeRows:
         place, values = record
         fields = {name: values[name] for name in _WINDOW_FIELDS if name in values}
         for name in ("rate", "rate_slope"):
-            if isinstance(rate := fields.get(name), PerLane):
+            if type(rate := fields.get(name)) is PerLane:
                 if "lanes" not in values:
                     self._notes.default("no number of lanes; used 1", place)
                 fields[name] = exact(rate.rate * values.get("lanes", 1))
@@ -191,9 +191,12 @@ class EdgeRows:
 
     def _build(self, group: _Group) -> None:
         edge, edges = group.edge, self._draft.edges
-        rows = sorted((span for span in group.spans if span.start != span.end), key=attrgetter("start"))
+        rows, clashes = group.spans, []
+        if not spans.in_order(rows):
+            rows = sorted((span for span in rows if span.start != span.end), key=attrgetter("start"))
+            clashes = spans.overlapping(rows)
         layers = [rows]
-        if len(rows) > 1 and (clashes := spans.overlapping(rows)):
+        if clashes:
             adding = self._overlaps_add(group)
             layers = spans.layers(rows) if adding else [spans.lowest(rows)]
             outcome = "their capacities were added" if adding else "the lower capacity was used"

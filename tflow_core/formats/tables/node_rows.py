@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from tflow_core.errors import InputError
-from tflow_core.formats.tables.draft import TOTALS, Draft
+from tflow_core.formats.delimited import TOTALS
+from tflow_core.formats.tables.draft import Draft
 from tflow_core.formats.tables.layout import Layout
 from tflow_core.formats.tables.placing import Placing
 from tflow_core.formats.tables.values import BAD, Context, Record, records

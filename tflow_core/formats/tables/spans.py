@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from tflow_core.model.numbers import Number, ratio
+from tflow_core.model.numbers import Number, less, ratio
 from tflow_core.model.scenario import Window
 
 
@@ -18,6 +18,16 @@ class Span(NamedTuple):
     end: Number | None
     fields: dict[str, Any]  # of a Window; only those that the row gives
     place: int | str
+
+
+def in_order(spans: Sequence[Span]) -> bool:
+    """Whether each has some length, and is over before the next begins."""
+    reach: Number | None = 0
+    for start, end, _, _ in spans:
+        if reach is None or less(start, reach) or not (end is None or less(start, end)):
+            return False
+        reach = end
+    return True
 
 
 def overlapping(spans: Sequence[Span]) -> list[Span]:

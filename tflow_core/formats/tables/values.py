@@ -19,7 +19,7 @@ from tflow_core.formats.tables.roles import ROLES, Holds
 from tflow_core.model.numbers import Number, exact, quoted, ratio, tidy
 from tflow_core.model.units import format_date, parse_time, seconds_between
 
-_QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:/[0-9]+)?)\s*(\D*)")
+_QUANTITY = re.compile(r"([+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:/[0-9]+)?)\s*+(\D*+)")
 # Not "none" or "open", which in a table may well mean nothing at all.
 _UNLIMITED = {"unlimited", "inf", "infinite", "infinity", "∞", "no limit"}
 _WORDS: dict[str, dict[str, Number | None]] = {
@@ -157,6 +157,8 @@ class CellParser:
         return f"{quoted(self.column.heading)} is not {noun}{bound}"
 
     def value(self, cell: str) -> Any:
+        if self._measure not in ("text", "flag") and cell.isascii() and cell.replace(".", "", 1).isdigit():
+            return self._scaled(exact(str(cell) if type(cell) is Typed else self._decimals.plain(cell)), "")
         text = unescaped(cell)
         if self._measure == "text":
             return text

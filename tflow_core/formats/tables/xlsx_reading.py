@@ -4,21 +4,20 @@ import io
 import re
 import warnings
 import zipfile
-from datetime import date, time, timedelta
+from contextlib import suppress
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 from tflow_core.errors import InputError, TflowError
-from tflow_core.formats import decoding, limits
+from tflow_core.formats import limits
 from tflow_core.formats.delimited import Row
 from tflow_core.formats.reading import Reading
 from tflow_core.formats.source import Source
-from tflow_core.formats.tables.cells import Typed
+from tflow_core.formats.tables.xlsx_sheet import Lookups, Part, Sheet
 from tflow_core.model.numbers import quoted
 
-EXCEL_ROWS = 1_048_576
-
-_MOST_CELLS = 50_000_000
 _CHUNK_BYTES = 1 << 20
+_SHEET = re.compile(r"xl/worksheets/sheet\d+\.xml")
 _UNCALCULATED = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -26,54 +25,70 @@ _UNCALCULATED = re.compile(
 
 def read_sheets(source: Source, reading: Reading) -> list[tuple[str, list[Row]]]:
     """The rows that are not empty, of each visible sheet. A formula gives its stored result."""
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
     stream = io.BytesIO(source.data)
     try:
         _inspect(stream, len(source.data), reading)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            sheets = []
-            for sheet in book.worksheets:
-                if sheet.sheet_state == "visible":
-                    sheets.append((sheet.title, _rows(sheet, reading)))
-                else:
-                    reading.notes.skip("the sheet is hidden", sheet.title)
-            if missing := set(_sheet_names(stream)) - set(book.sheetnames):
-                raise InputError(f"the workbook is damaged: the sheet {quoted(min(missing))} is missing")
-            return sheets
+            book = ExcelReader(stream, read_only=True, keep_links=False)
+            lookups = _lookups(book)
+        sheets = []
+        for sheet in book.parser.sheets:
+            part = book.parser.rels.get(sheet.id) if sheet.id else None
+            if part is None or part.target not in book.valid_files:
+                raise InputError(f"the workbook is damaged: the sheet {quoted(sheet.name)} is missing")
+            if sheet.state != "visible":
+                reading.notes.skip("the sheet is hidden", sheet.name)
+            else:
+                sheets.append((sheet.name, _rows(book.archive, part.target, sheet.name, lookups, reading)))
+        return sheets
     except (TflowError, MemoryError):
         raise
     except Exception as error:  # openpyxl and zipfile raise nearly every kind for a damaged file
         raise InputError(f"this is not a readable XLSX workbook: {quoted(error)}") from None
 
 
-def _sheet_names(stream: io.BytesIO) -> list[str]:
-    """openpyxl passes over a sheet whose content is missing, without a word."""
-    from openpyxl.reader.excel import ExcelReader
+def _lookups(book: Any) -> Lookups:
+    from openpyxl.styles.stylesheet import Stylesheet
+    from openpyxl.xml.constants import ARC_STYLE
+    from openpyxl.xml.functions import fromstring
 
-    reader = ExcelReader(stream, read_only=True, keep_links=False)
-    reader.read_manifest()
-    reader.read_workbook()
-    return [sheet.name for sheet in reader.parser.sheets]
+    book.read_manifest()
+    book.read_strings()
+    book.read_workbook()
+    if ARC_STYLE not in book.valid_files:
+        return Lookups(book.shared_strings, (), (), book.wb.epoch)
+    styles = Stylesheet.from_tree(fromstring(book.archive.read(ARC_STYLE)))
+    return Lookups(book.shared_strings, styles.date_formats, styles.timedelta_formats, book.wb.epoch)
+
+
+def _rows(archive: zipfile.ZipFile, member: str, name: str, lookups: Lookups, reading: Reading) -> list[Row]:
+    sheet, size = Sheet(lookups), archive.getinfo(member).file_size + 1
+    with archive.open(member) as part:
+        sheet.read(part, lambda: reading.control.step(f"Reading the sheet {name}", part.tell() / size))
+    return sheet.rows
 
 
 def _inspect(stream: io.BytesIO, size: int, reading: Reading) -> None:
-    """Refuse zip bombs and entities before openpyxl sees them. zipfile holds parts to their stated size."""
+    """Refuse bombs, entities and deep nesting before openpyxl sees them. zipfile enforces stated sizes."""
+
+    def step() -> None:
+        reading.control.step("Checking the workbook")
+
     with zipfile.ZipFile(stream) as archive:
         limits.require_size(sum(member.file_size for member in archive.infolist()), size)
         for member in archive.infolist():
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError("the workbook is compressed in a way that spreadsheets do not use")
+            if not _SHEET.fullmatch(member.filename):  # sheets are checked as they are read
+                with archive.open(member) as part, suppress(ExpatError):  # not every part is XML
+                    Part().read(part, step)
             with archive.open(member) as part:
                 chunk = part.read(_CHUNK_BYTES)
-                if "<!DOCTYPE" in decoding.decode_roughly(chunk) and member.filename.endswith(
-                    (".xml", ".rels")
-                ):
-                    raise InputError("the workbook declares XML entities, which are not allowed")
                 while chunk:
-                    reading.control.step("Checking the workbook")
+                    step()
                     following = part.read(_CHUNK_BYTES)
                     if b"<f" in chunk and (cell := _UNCALCULATED.search(chunk + following[:10_000])):
                         raise InputError(
@@ -81,37 +96,3 @@ def _inspect(stream: io.BytesIO, size: int, reading: Reading) -> None:
                             "open the workbook in a spreadsheet program and save it again"
                         )
                     chunk = following
-
-
-def _rows(sheet: Any, reading: Reading) -> list[Row]:
-    expected = sheet.max_row
-    sheet.reset_dimensions()  # some programs state them wrongly
-    rows, cells_seen = [], 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells_seen += len(values)
-        limits.require_count("rows in a sheet", line, EXCEL_ROWS)
-        limits.require_count("cells in a sheet", cells_seen, _MOST_CELLS)
-        if not line % 256:
-            reading.control.step(f"Reading the sheet {sheet.title}", line / expected if expected else None)
-        cells = list(map(_text, values))
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            limits.require_count("columns", len(cells), limits.MAX_COLUMNS)
-            rows.append(Row(line, cells))
-    return rows
-
-
-def _text(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int):
-        return Typed(value)
-    if isinstance(value, float):
-        # A spreadsheet shows 15 figures; the rest is the dust of binary arithmetic.
-        return Typed(f"{value:.15g}")
-    if isinstance(value, timedelta):
-        return Typed(f"{value.total_seconds():.3f} s")
-    return value.isoformat() if isinstance(value, date | time) else str(value).strip()

@@ -8,7 +8,7 @@ from tflow_core.errors import InputError
 from tflow_core.formats.reading import Writing
 from tflow_core.formats.tables.cells import escaped
 from tflow_core.formats.tables.listing import Cell, Listing
-from tflow_core.formats.tables.xlsx_reading import EXCEL_ROWS
+from tflow_core.formats.tables.xlsx_sheet import EXCEL_ROWS
 from tflow_core.model.numbers import exact_text, quoted
 
 _EXACT_FIGURES = 15

@@ -1,0 +1,154 @@
+"""One sheet's XML as rows of text. openpyxl's own reader takes three times as long, and heeds no limits."""
+
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import IO, NoReturn
+from xml.parsers import expat
+
+from tflow_core.errors import InputError
+from tflow_core.formats import limits
+from tflow_core.formats.delimited import Row
+from tflow_core.formats.tables.cells import Typed
+
+EXCEL_ROWS = 1_048_576
+
+_MOST_CELLS = 50_000_000
+_CHUNK_BYTES = 1 << 18
+
+
+@dataclass
+class Lookups:
+    """What a workbook's cells refer to."""
+
+    strings: Sequence[str]
+    date_styles: Container[int]
+    duration_styles: Container[int]
+    epoch: datetime
+
+
+class Part:
+    """Walks an XML file of a workbook, refusing entities and deep nesting."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._parser = parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.StartDoctypeDeclHandler = _refuse_entities
+
+    def read(self, stream: IO[bytes], step: Callable[[], None]) -> None:
+        while chunk := stream.read(_CHUNK_BYTES):
+            step()
+            self._parser.Parse(chunk, False)
+        self._parser.Parse(b"", True)
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > limits.MAX_NESTING:
+            raise limits.too_deep()
+
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+
+
+class Sheet(Part):
+    """After `read`, `rows` has those that are not empty. A formula gives its stored result."""
+
+    def __init__(self, lookups: Lookups) -> None:
+        super().__init__()
+        self.rows: list[Row] = []
+        self._lookups = lookups
+        self._line = self._column = self._cells_seen = 0
+        self._cells: list[str] = []
+        self._cell: dict[str, str] = {}  # the attributes of the one that is open
+        self._value = ""
+        self._is_phonetic = False
+        self._texts: list[str] = []
+        self._parser.CharacterDataHandler = self._texts.append
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > limits.MAX_NESTING:
+            raise limits.too_deep()
+        if ":" in name:
+            name = name.rpartition(":")[2]
+        if name == "c":
+            self._cell, self._value = attributes, ""
+        elif name == "row":
+            self._start_row(attributes.get("r"))
+        elif name == "rPh":
+            self._is_phonetic = True
+        self._texts.clear()
+
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+        if ":" in name:
+            name = name.rpartition(":")[2]
+        if name == "v" or (name == "t" and not self._is_phonetic):
+            self._value += "".join(self._texts)
+        elif name == "c":
+            place = self._cell.get("r")
+            self._column = _column_number(place.rstrip("0123456789")) if place else self._column + 1
+            if self._value and (text := self._text(self._value)):
+                if self._column != len(self._cells) + 1:
+                    self._pad()
+                self._cells.append(text)
+        elif name == "row" and self._cells:
+            self._cells_seen += len(self._cells)
+            limits.require_count("columns", len(self._cells), limits.MAX_COLUMNS)
+            limits.require_count("cells in a sheet", self._cells_seen, _MOST_CELLS)
+            self.rows.append(Row(self._line, self._cells))
+            self._cells = []
+        elif name == "rPh":
+            self._is_phonetic = False
+
+    def _start_row(self, number: str | None) -> None:
+        line = int(float(number)) if number else self._line + 1
+        if line <= self._line or self._cells:
+            raise InputError(f"the workbook is damaged: the rows after row {self._line} are out of order")
+        limits.require_count("rows in a sheet", line, EXCEL_ROWS)
+        self._line, self._column = line, 0
+
+    def _pad(self) -> None:
+        """Empty cells are left out of the file."""
+        if self._column <= len(self._cells):
+            raise InputError(f"the workbook is damaged: the cells of row {self._line} are out of order")
+        limits.require_count("columns", self._column, limits.MAX_COLUMNS)
+        self._cells += [""] * (self._column - 1 - len(self._cells))
+
+    def _text(self, value: str) -> str:
+        kind = self._cell.get("t", "n")
+        if kind == "n":
+            if (style := self._cell.get("s")) and int(style) in self._lookups.date_styles:
+                return self._date(float(value), int(style))
+            # A spreadsheet shows 15 figures; the rest is the dust of binary arithmetic.
+            return Typed(int(value) if value.lstrip("-").isdigit() else f"{float(value):.15g}")
+        if kind == "s":
+            if not 0 <= (index := int(value)) < len(self._lookups.strings):
+                raise InputError(f"the workbook is damaged: a text of row {self._line} is missing")
+            return self._lookups.strings[index].strip()
+        if kind == "b":
+            return "yes" if int(value) else "no"
+        return value.strip()
+
+    def _date(self, days: float, style: int) -> str:
+        from openpyxl.utils.datetime import from_excel
+
+        try:
+            value = from_excel(days, self._lookups.epoch, timedelta=style in self._lookups.duration_styles)
+        except (OverflowError, ValueError):
+            return "#VALUE!"
+        return Typed(f"{value.total_seconds():.3f} s") if isinstance(value, timedelta) else value.isoformat()
+
+
+@lru_cache(maxsize=1024)
+def _column_number(letters: str) -> int:
+    from openpyxl.utils import column_index_from_string
+
+    return int(column_index_from_string(letters))
+
+
+def _refuse_entities(*details: object) -> NoReturn:
+    raise InputError("the workbook declares XML entities, which are not allowed")

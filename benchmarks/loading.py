@@ -1,131 +1,110 @@
-"""Loading and saving: the usual size in each main format, and how the cost grows with ten times that.
+"""Loading the usual size in each format, and how the cost grows from a tenth of that.
 
-Run `python -m benchmarks.loading [--quick] [FORMAT ...]`; `--quick` leaves out the tenfold files.
-Each measurement has a process of its own, so that its peak memory is its own.
+Run `python -m benchmarks.loading [FORMAT ...]`. Each format is measured in a process of its own, so that the
+peak memory is its own. Seconds are CPU time, and leave out the importing of packages.
 """
 
 import argparse
 import multiprocessing
-import random
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from benchmarks import contact_files as contacts
+from benchmarks import road_files as roads
 from benchmarks.report import print_table
-from tflow_core import Edge, Node, Scenario, Window, load, save
+from tflow_core import load, save
 
-CONTACTS, LINKS, TARGET_SECONDS = 150_000, 50_000, 5
+TARGET_SECONDS = 5
 
-
-def contact_plan(contacts: int) -> Scenario:
-    rng, nodes, edges = random.Random(1), 50, []
-    for index in range(1000):
-        tail, windows, now = index % nodes, [], 0
-        for _ in range(contacts // 1000):
-            start = now + rng.randrange(600, 6000)
-            now = start + rng.randrange(120, 900)
-            windows.append(Window(start, now, rng.choice((12_500, 125_000, 1_000_000)), rng.randrange(1, 9)))
-        edges.append(
-            Edge(f"e{index}", str(tail + 1), str((tail + 1 + index // nodes) % nodes + 1), tuple(windows))
-        )
-    return Scenario(
-        tuple(Node(str(k + 1)) for k in range(nodes)), tuple(edges), unit="bytes", kind="contacts"
-    )
+Files = Callable[[Any], Mapping[str, str | bytes]]
 
 
-def road_grid(links: int) -> Scenario:
-    rng, side = random.Random(1), int((links / 4) ** 0.5) + 2
-    nodes = [Node(f"n{k}", 400_000 + k % side * 100.5, 5_000_000 + k // side * 100.5) for k in range(side**2)]
-    pairs = [(k, k + step) for k in range(side**2 - side) if (k + 1) % side for step in (1, side)]
-    edges = []
-    for tail, head in [ends for pair in pairs for ends in (pair, pair[::-1])][:links]:
-        window = Window(
-            0, None, Fraction(rng.choice((600, 800, 1500)), 3600), Fraction(rng.randrange(4000, 15_000), 1000)
-        )
-        edges.append(
-            Edge(
-                f"e{len(edges)}",
-                f"n{tail}",
-                f"n{head}",
-                (window,),
-                f"Street {tail}",
-                "residential",
-                101,
-                lanes=1,
-            )
-        )
-    return Scenario(tuple(nodes), tuple(edges), unit="vehicles", crs="EPSG:32633", scale=1)
+class Family(NamedTuple):
+    what: str
+    size: int
+    make: Callable[[int], Any]
+    formats: Sequence[Files]
 
 
-CASES = [
-    *(("contacts", contact_plan, CONTACTS, format) for format in ("tflow", "ion", "hdtn", "csv", "xlsx")),
-    *(("road links", road_grid, LINKS, format) for format in ("tflow", "geojson", "graphml", "csv", "xlsx")),
-]
-TENFOLD = ("tflow", "ion", "csv")
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
 
 
-def _write(make: Callable[[int], Scenario], size: int, path: Path, format: str) -> float:
-    scenario = make(size)
-    began = time.perf_counter()
-    save(scenario, path, format=format)
-    return time.perf_counter() - began
+FAMILIES = (
+    Family("contacts", 150_000, contacts.Plan, contacts.FORMATS),
+    Family("road links", 50_000, roads.Grid, roads.FORMATS),
+)
 
 
-def _read(path: Path, size: int) -> tuple[float, float]:
-    before, began = _peak_megabytes(), time.perf_counter()
-    scenario = load(path)
-    seconds = time.perf_counter() - began
-    assert sum(len(edge.windows) for edge in scenario.edges) == size
-    return seconds, _peak_megabytes() - before
+def write_files(files: Mapping[str, str | bytes], folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder / next(iter(files))
 
 
 def _peak_megabytes() -> float:
-    if sys.platform == "win32":
+    """Of this process alone: on Linux, getrusage would report the parent's peak as well."""
+    if sys.platform != "linux":
         return float("nan")
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1000
 
 
-def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
+def _load_each(paths: Sequence[Path], sizes: Sequence[int]) -> list[Cost]:
+    """The first file is tiny, and only brings in the packages."""
+    load(paths[0])
+    before, costs = _peak_megabytes(), []
+    for path, size in zip(paths[1:], sizes[1:], strict=True):
+        began = time.process_time()
+        scenario = load(path)
+        costs.append(Cost(time.process_time() - began, _peak_megabytes() - before))
+        assert sum(len(edge.windows) for edge in scenario.edges) >= size
+        del scenario
+    return costs
+
+
+def _save_each(paths: Sequence[Path]) -> tuple[list[Path], list[float]]:
+    saved, seconds = [path.with_suffix(".tflow") for path in paths], []
+    for path, target in zip(paths, saved, strict=True):
+        scenario, began = load(path), time.process_time()
+        save(scenario, target)
+        seconds.append(time.process_time() - began)
+    return saved, seconds
+
+
+def _row(network: str, format: str, paths: Sequence[Path], sizes: Sequence[int]) -> list[str]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
-def _measure(make: Callable[[int], Scenario], size: int, format: str) -> tuple[float, float, float]:
-    """Seconds to load, megabytes to load, and seconds to save."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "network"
-        saving = _apart(_write, make, size, path, format)
-        seconds, megabytes = _apart(_read, path, size)
-        return seconds, megabytes, saving
+        small, usual = pool.submit(_load_each, paths, sizes).result()
+    growth = [f"{more / less:.1f}x" for more, less in zip(usual, small, strict=True)]
+    figures = [f"{usual.seconds:.1f} s", f"< {TARGET_SECONDS} s", f"{usual.megabytes:.0f} MB"]
+    return [network, format, *figures, *growth, "about 10x"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("formats", nargs="*")
-    parser.add_argument("--quick", action="store_true")
-    arguments = parser.parse_args()
-    rows, growth = [], []
-    for what, make, size, format in CASES:
-        if format in (arguments.formats or [format]):
-            seconds, megabytes, saving = usual = _measure(make, size, format)
-            case = [f"{size:,} {what}", format]
-            rows.append(
-                [*case, f"{seconds:.2f} s", f"< {TARGET_SECONDS} s", f"{megabytes:.0f} MB", f"{saving:.2f} s"]
-            )
-            if format in TENFOLD and not arguments.quick:
-                tenfold = _measure(make, 10 * size, format)
-                ratios = [f"{large / small:.1f}x" for large, small in zip(tenfold, usual, strict=True)]
-                growth.append([*case, *ratios, "about 10x"])
-    print_table(["network", "format", "load", "target", "memory", "save"], rows)
-    if growth:
-        print_table(["ten times", "format", "load", "memory", "save", "target"], growth)
+    parser.add_argument("formats", nargs="*", help="csv also measures the same network saved as tflow")
+    wanted, rows, saves = parser.parse_args().formats, [], []
+    for what, size, make, formats in FAMILIES:
+        network, sizes = f"{size:,} {what}", (1000, size // 10, size)
+        networks = [make(count) for count in sizes]
+        for files in (files for files in formats if not wanted or files.__name__ in wanted):
+            with tempfile.TemporaryDirectory() as folder:
+                paths = [write_files(files(each), Path(folder, str(n))) for n, each in enumerate(networks)]
+                rows.append(_row(network, files.__name__, paths, sizes))
+                if files.__name__ == "csv":
+                    saved, (_, small, usual) = _save_each(paths)
+                    rows.append(_row(network, "tflow", saved, sizes))
+                    saves.append([network, f"{usual:.1f} s", f"{usual / small:.1f}x", "about 10x"])
+    growth = ["time, from a tenth", "memory, from a tenth", "target"]
+    print_table(["network", "format", "load", "target", "memory", *growth], rows)
+    if saves:
+        print_table(["network", "save as tflow", growth[0], "target"], saves)
 
 
 if __name__ == "__main__":

@@ -1,17 +1,8 @@
-"""How long road files take to load, and how that grows: `python -m benchmarks.roads`."""
+"""A town of any size, in each road format. Each function gives files by name, the one to open first."""
 
 import json
 import math
-import tempfile
-import time
-import tracemalloc
-from collections.abc import Callable, Iterator
-from pathlib import Path
-
-from benchmarks.report import print_table
-from tflow_core import load
-
-LINKS, TARGET_SECONDS = 50_000, 5
+from collections.abc import Iterator
 
 
 class Grid:
@@ -113,33 +104,9 @@ def zet(grid: Grid) -> dict[str, str]:
     }
 
 
-def measure(files: Callable[[Grid], dict[str, str]], links: int) -> tuple[float, int]:
-    """Seconds, and the most bytes that Python held."""
-    with tempfile.TemporaryDirectory() as folder:
-        texts = files(Grid(links))
-        for name, text in texts.items():
-            Path(folder, name).write_text(text)
-        path, began = Path(folder, next(iter(texts))), time.perf_counter()
-        assert len(load(path).edges) >= links
-        seconds = time.perf_counter() - began
-        tracemalloc.start()
-        load(path)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    return seconds, peak
+def csv(grid: Grid) -> dict[str, str]:
+    header = "id,from,to,length (m),speed (km/h),capacity (veh/h),name\n"
+    return {"grid.csv": header + grid.each("{id},{a},{b},{length:.2f},30,600,Street {id}")}
 
 
-def main() -> None:
-    rows = []
-    for files in (osm, graphml, geojson, gmns, tntp, matsim, sumo, zet):
-        measure(files, 10)  # imports
-        (short, small), (long, large) = measure(files, LINKS // 10), measure(files, LINKS)
-        growth = (f"{long / short:.1f}", f"{large / small:.1f}", "about 10")
-        rows.append(
-            (files.__name__, f"{long:.1f} s", f"< {TARGET_SECONDS} s", f"{large / 1e6:.0f} MB", *growth)
-        )
-    print_table(("format", f"{LINKS:,} links", "target", "memory", "time ×", "memory ×", "target"), rows)
-
-
-if __name__ == "__main__":
-    main()
+FORMATS = (osm, graphml, geojson, gmns, tntp, matsim, sumo, zet, csv)

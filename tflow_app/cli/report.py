@@ -33,6 +33,13 @@ def run(arguments: Namespace) -> int:
     checked_suffix(arguments.output, **look)
     answer = ask(load_file(arguments).scenario, arguments)
     with console.progress_line() as progress:
-        write_report(answer, arguments.output, fixes=arguments.fixes, progress=progress, **look)
+        write_report(
+            answer,
+            arguments.output,
+            fixes=arguments.fixes,
+            variant=arguments.variant,
+            progress=progress,
+            **look,
+        )
     console.tell(*answer.summary[:1], f"Wrote {arguments.output}.", *console.warning_lines(answer.warnings))
     return 0

@@ -34,9 +34,17 @@ _STUDIES = {
 }
 
 
-def compose(result: Result, fixes: bool | None, progress: Progress | None, cancel: Cancel | None) -> Report:
+def compose(
+    result: Result,
+    fixes: bool | None,
+    progress: Progress | None,
+    cancel: Cancel | None,
+    variant: str | None = None,
+) -> Report:
     answer, scenario = result.answer, result.answer.scenario
     about: list[Block] = [Text(scenario.description)] if scenario.description else []
+    if about and variant is not None:
+        about.insert(0, Text(f"This is the variant “{variant}”. The main scenario that it changes:"))
     picture = map_figure(MapPicture(_MAP, scenario, LIGHT, result), _MAP)
     sections = [
         Section("", [_verdict(result), Text(_trust(answer), "note"), *about, picture]),
@@ -50,7 +58,8 @@ def compose(result: Result, fixes: bool | None, progress: Progress | None, cance
     ]
     kind = "Contact plan report" if scenario.kind == "contacts" else "Evacuation report"
     subtitle = f"{kind} · {date.today().isoformat()} · tflow {version()}"
-    return Report(scenario.name or kind, subtitle, [section for section in sections if section.blocks])
+    title = (scenario.name or kind) + ("" if variant is None else f": {variant}")
+    return Report(title, subtitle, [section for section in sections if section.blocks])
 
 
 def deadline_of(answer: Answer) -> Number | None:

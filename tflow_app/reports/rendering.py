@@ -14,10 +14,15 @@ from tflow_core.control import Cancel, Control, Progress
 
 
 def document(
-    result: Result, suffix: str, fixes: bool | None, progress: Progress | None, cancel: Cancel | None
+    result: Result,
+    suffix: str,
+    fixes: bool | None,
+    variant: str | None,
+    progress: Progress | None,
+    cancel: Cancel | None,
 ) -> bytes:
     write = to_pdf if suffix == ".pdf" else to_html
-    return write(compose(result, fixes, progress, cancel), Control(progress, cancel))
+    return write(compose(result, fixes, progress, cancel, variant), Control(progress, cancel))
 
 
 def still(result: Result, picture: str, size: tuple[int, int], suffix: str) -> bytes:

@@ -27,6 +27,7 @@ def write_report(
     size: tuple[int, int] = SIZE,
     frames: int = FRAMES,
     fixes: bool | None = None,
+    variant: str | None = None,
     tidy: bool = True,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
@@ -35,7 +36,7 @@ def write_report(
 
     `picture` is "map" or "arrivals". `size` is for pictures and the animation. `fixes` says whether a report
     ranks what to fix first; by default that of a small network does. Without `tidy` the plan is shown as it
-    is. A failure leaves an old file whole.
+    is. `variant` names the what-if that was solved, for the title. A failure leaves an old file whole.
     """
     suffix = checked_suffix(path, picture, size, frames)
     try:
@@ -54,7 +55,7 @@ def write_report(
     elif suffix in (".png", ".svg"):
         data = rendering.still(result, picture, size, suffix)
     else:
-        data = rendering.document(result, suffix, fixes, progress, cancel)
+        data = rendering.document(result, suffix, fixes, variant, progress, cancel)
     control.check()
     write_atomically(path, data)
 

@@ -15,6 +15,7 @@ from tflow_app.dialogs.importing import ImportDialog
 from tflow_app.dialogs.waiting import wait_for
 from tflow_app.document import disk
 from tflow_app.document.recovery import Autosave, Copy
+from tflow_app.timeline.holding import held
 from tflow_app.window import storage
 from tflow_app.window.banner import Banner
 from tflow_app.window.saving import Saving
@@ -120,7 +121,7 @@ class Files(QObject):
         if imported := ImportDialog(
             self._window, self._workspace.theme.colours, path, format, {}, into=self._document.committed
         ).run():
-            self._document.edit(f"Merge {Path(path).name}", imported.scenario)
+            self._document.edit(f"Merge {Path(path).name}", held(self._workspace, imported.scenario))
 
     def offer_recovery(self) -> None:
         if copy := self.autosave.orphan():

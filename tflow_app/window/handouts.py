@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from tflow_app.dialogs import messages
 from tflow_app.dialogs.waiting import wait_for
 from tflow_app.reports import write_report
+from tflow_app.whatif.variants import Variants
 from tflow_app.widgets.actions import command
 from tflow_app.window.saving import choose_target
 from tflow_app.workspace import Workspace
@@ -41,11 +42,15 @@ class Handouts:
             messages.tell(window, "There is no answer for the scenario as it now is.", solver.error or advice)
             return
         answer, untidy = solver.result.answer, not solver.result.tidied
+        variants = self._workspace.document.findChild(Variants)
+        variant = variants.open if variants else None
         if not (path := choose_target(window, self._workspace, "Export", title, (suffix,))):
             return
 
         def work(progress: Progress, cancel: Event) -> None:
-            write_report(answer, path, picture=picture, tidy=untidy, progress=progress, cancel=cancel)
+            write_report(
+                answer, path, picture=picture, variant=variant, tidy=untidy, progress=progress, cancel=cancel
+            )
 
         try:
             wait_for(window, f"Writing {path.name}", work)

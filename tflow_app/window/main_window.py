@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
-    QHBoxLayout,
     QMainWindow,
     QSplitter,
     QStackedWidget,
@@ -35,6 +34,7 @@ from tflow_app.window.files import Files
 from tflow_app.window.handouts import Handouts
 from tflow_app.window.menus import Menus
 from tflow_app.window.start_page import StartPage
+from tflow_app.window.strip import Strip
 from tflow_app.window.tab_order import step_focus
 from tflow_app.workspace import Workspace
 from tflow_core.model.scenario import Scenario
@@ -176,12 +176,7 @@ class MainWindow(QMainWindow):
         across.setStretchFactor(0, 1)
         self.tabs = described(QTabBar(expanding=False, usesScrollButtons=False), "Panels under the map")
         self._panels = QStackedWidget()
-        strip = QHBoxLayout()
-        strip.setContentsMargins(4, 0, 4, 0)
-        strip.setSpacing(16)
-        strip.addWidget(self.tabs, alignment=Qt.AlignmentFlag.AlignBottom)
-        strip.addWidget(self.transport, 1)
-        _stacked(lower, self._panels).insertLayout(0, strip)
+        _stacked(lower, Strip(self.tabs, self.transport), self._panels).setStretch(1, 1)
         self._size_label = plain_label(role="muted")
         self._size_label.setContentsMargins(0, 0, 8, 0)
         self.statusBar().addPermanentWidget(self._size_label)

@@ -3,8 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeyEvent
 from PySide6.QtWidgets import QMenu, QToolBar
 
 from tflow_app.dialogs.help import ShortcutsDialog, shortcuts_of, show_about
@@ -16,6 +16,16 @@ from tflow_app.window import storage
 
 if TYPE_CHECKING:
     from tflow_app.window.main_window import MainWindow
+
+
+class _OwnLetters(QObject):
+    """An open menu leaves the focus on the map, whose tools would take the menu's underlined letters."""
+
+    def eventFilter(self, menu: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.ShortcutOverride:
+            return False
+        event.setAccepted(event.text().isalpha())
+        return event.isAccepted()
 
 
 class Menus:
@@ -35,6 +45,9 @@ class Menus:
         self.by_name["Solve"].addActions(window.question_bar.solve_actions)
         self.by_name["Playback"].addActions(window.transport.playback_actions)
         self._fill_help(self.by_name["Help"])
+        letters = _OwnLetters(window)
+        for menu in window.menuBar().findChildren(QMenu):
+            menu.installEventFilter(letters)
         for action in self.tool_bar.actions():
             if not action.isSeparator() and (tool := self.tool_bar.widgetForAction(action)):
                 described(tool, action.iconText(), action.toolTip()).setFocusPolicy(Qt.FocusPolicy.TabFocus)

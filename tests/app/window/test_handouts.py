@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 from tests.app.driving import hall
 from tests.app.panels import settled
 from tflow_app.dialogs import messages
+from tflow_app.whatif.variants import Variants
 
 
 @pytest.fixture
@@ -39,3 +40,10 @@ def test_an_answer_that_is_out_of_date_is_not_handed_out(solved, tmp_path, monke
     solved.workspace.document.edit("Cut", replace(hall(), edges=()))
     solved.handouts.actions[0].trigger()
     assert "no answer" in told[0] and not list(tmp_path.glob("out*"))
+
+
+def test_a_report_names_the_open_variant(solved, qtbot, tmp_path):
+    solved.workspace.document.findChild(Variants).create("Side door shut")
+    settled(qtbot, solved.workspace)
+    solved.handouts.actions[1].trigger()
+    assert ": Side door shut</h1>" in (tmp_path / "out.html").read_text(encoding="utf-8")

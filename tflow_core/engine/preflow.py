@@ -56,8 +56,10 @@ class Preflow:
         return lengths
 
     def copy(self) -> "Preflow":
+        """It shares nothing that changes, so another thread may work on it."""
         other = copy.copy(self)
         other.graph, other._released = repacked(self.graph), self._released.copy()
+        other._offers, other._buckets = np.empty_like(self._offers), np.empty_like(self._buckets)
         return other
 
     @property
@@ -157,6 +159,10 @@ class Preflow:
 
     def plan(self, control: Control) -> Plan:
         self.settle(control)
+        return self.unsettled_plan()
+
+    def unsettled_plan(self) -> Plan:
+        """The flow as it is. It is a plan only on the sinks' side of the cut."""
         return read_plan(self.graph, self._arc_of_window, self.network)
 
     def _drive(self, report: Callable[[], None]) -> None:

@@ -12,14 +12,18 @@ import numpy as np
 
 from tflow_core.control import Control
 from tflow_core.engine.deadlines import least_deadline
+from tflow_core.engine.network import Network
 from tflow_core.engine.preflow import Preflow
 from tflow_core.model.columns import Ints
+from tflow_core.plans.plan import Plan
 
 ALWAYS_EVERY_TICK = 1000
 """The first ticks are exact whatever they cost. After them, `MOST_WORK` applies."""
 
 MOST_WORK = 120_000_000
 SAMPLES = 100
+FEWEST_WINDOWS_TO_SHARE = 5000
+_STAGES = 6
 _WORK_OF_A_STEP = 20_000  # spent outside the kernels
 _SHORTEST_JUMP = 4
 _STRIDE_GROWTH = 16
@@ -31,12 +35,14 @@ class Step(NamedTuple):
 
 
 Straight = Callable[[Ints, int, Ints, int], int]
-"""For how many ticks a cut at a deadline grows by the given quanta a tick, as the given nodes move along."""
+"""For how long a cut at a deadline grows by the given quanta a tick, as the given nodes move along."""
 
 
-def sweep(flow: Preflow, wanted: int, straight_for: Straight, control: Control) -> Iterator[Step]:
-    """From a maximum flow at deadline 0, until `wanted` quanta are in or the horizon is reached."""
-    horizon, steps, stride, gain = flow.network.horizon, 0, _STRIDE_GROWTH, -1
+def sweep(
+    flow: Preflow, horizon: int, wanted: int, straight_for: Straight, control: Control
+) -> Iterator[Step]:
+    """From a maximum flow, until `wanted` quanta are in or the deadline reaches `horizon`."""
+    steps, stride, gain = 0, _STRIDE_GROWTH, -1
     while flow.delivered < wanted and flow.deadline < horizon:
         if flow.deadline >= ALWAYS_EVERY_TICK and flow.work + steps * _WORK_OF_A_STEP > MOST_WORK:
             yield from _samples(flow, wanted, control)
@@ -66,6 +72,45 @@ def sweep(flow: Preflow, wanted: int, straight_for: Straight, control: Control) 
             # Usually a supply ran out there. If the end keeps receding, back well away from it.
             ticks = min(steady, ticks // 2 if attempt else ticks - 1)
             stride = max(ticks, _SHORTEST_JUMP)
+
+
+def stages(flow: Preflow, wanted: int, control: Control) -> list[int]:
+    """Deadlines from 0 to the horizon, between which the sweep can be done apart, on several cores.
+
+    While no sink fills up, the minimum cuts are nested, and a stage changes only the flow between its two
+    cuts. So each stage's flow counts there, and `joined` puts them together.
+    """
+    network = flow.network
+    if (
+        len(network.edge) < FEWEST_WINDOWS_TO_SHARE
+        or (network.sink_room < min(wanted, network.unlimited)).any()
+    ):
+        return [0, network.horizon]
+    end = network.horizon
+    if end > ALWAYS_EVERY_TICK:
+        end = least_deadline(flow, wanted, control).flow.deadline
+    if end > ALWAYS_EVERY_TICK:
+        return [0, network.horizon]
+    # Late deadlines cost the most, so their stages are the shortest.
+    return sorted({int(end * (k / _STAGES) ** 0.4) for k in range(_STAGES)} | {network.horizon})
+
+
+def joined(network: Network, plans: list[Plan], cuts: list[Ints]) -> Plan:
+    """Each plan from the cut at which its stage began to that of the next."""
+    tail = np.zeros(int(network.edge.max(initial=0)) + 1, dtype=np.int64)
+    tail[network.edge] = network.tail
+    parts = []
+    for plan, opens, closes in zip(
+        plans, cuts, [*cuts[1:], np.full_like(cuts[0], network.horizon)], strict=True
+    ):
+        start, end = (
+            np.maximum(plan.start, opens[tail[plan.edge]]),
+            np.minimum(plan.end, closes[tail[plan.edge]]),
+        )
+        parts.append(np.array((plan.edge, start, end, plan.rate))[:, start < end])
+    pieces = np.concatenate(parts, axis=1)
+    edge, start, end, rate = pieces[:, np.lexsort((pieces[1], pieces[0]))]
+    return Plan(edge, start, end, rate, network.tick, network.quantum)
 
 
 def _steady_ticks(flow: Preflow, sinks: Ints, since: int, gain: int) -> int:

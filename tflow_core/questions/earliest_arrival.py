@@ -3,35 +3,22 @@
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
 
-from tflow_core.engine.network import MOST_TICKS, Network, to_network
+from tflow_core.engine.network import MOST_TICKS, to_network
 from tflow_core.errors import CheckFailed, InputError
-from tflow_core.model.columns import Ints
 from tflow_core.model.numbers import Number, tidy
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_duration
 from tflow_core.plans.check import check_plan
 from tflow_core.plans.curves import Corners, arrival_curve, time_to, value_at
-from tflow_core.plans.cuts import Cut
 from tflow_core.questions.answer import Answer
-from tflow_core.questions.proof import maximum_answer
-from tflow_core.questions.quickest import least_time_answer, never_answer
+from tflow_core.questions.every_deadline import Bound, swept
 from tflow_core.questions.request import Request
 from tflow_core.questions.sentences import with_max_flow_summary, with_quickest_summary
 from tflow_core.questions.solving import last_arrival
-from tflow_core.questions.starting import empty_flow
 
 _PERCENTAGES = (50, 90, 95, 100)
 _MOST_TICKS_WITH_STORAGE = 5000
-
-
-class _Bound(NamedTuple):
-    """A checked cut shows that no plan has more than `amount` in by `time`."""
-
-    time: Number
-    amount: Number
-    straight: bool  # and that the line from the previous bound holds at every step between
 
 
 def answer(scenario: Scenario, request: Request) -> Answer:
@@ -39,7 +26,7 @@ def answer(scenario: Scenario, request: Request) -> Answer:
     if deadline is None and scenario.supply is None and (deadline := last_arrival(scenario)) is None:
         raise InputError("with an unlimited source, the question earliest-arrival needs a deadline")
     network = to_network(scenario, MOST_TICKS * scenario.resolution if deadline is None else deadline)
-    found, bounds = _sweep(scenario, network, deadline, request)
+    found, bounds = swept(scenario, network, deadline, request)
     if "overfull" in found.details:
         found, bounds = _within_storage(found, bounds, replace(request, deadline=deadline))
     curve = _curve_of(found)
@@ -47,50 +34,7 @@ def answer(scenario: Scenario, request: Request) -> Answer:
     return _described(replace(found, optimal=found.optimal and not doubts), doubts, deadline, curve)
 
 
-def _sweep(
-    scenario: Scenario, network: Network, deadline: Number | None, request: Request
-) -> tuple[Answer, list[_Bound]]:
-    flow, control, step = empty_flow(network, request), request.control, scenario.resolution
-    from tflow_core.engine.sweep import sweep
-
-    def straight_for(cut: Ints, ticks: int, moves: Ints, gain: int) -> int:
-        now, later = Cut(scenario, cut, ticks * step), Cut(scenario, cut + moves, (ticks + 1) * step)
-        if now.capacity is None or later.capacity is None:
-            return 0
-        # Rounded amounts never follow a cut exactly, and then no jump is claimed to be proven.
-        follows = later.capacity - now.capacity == gain * network.quantum or not network.exact
-        return now.straight_for(moves) if follows else 0
-
-    wanted = network.unlimited if scenario.supply is None else -(-scenario.supply // network.quantum)
-    flow.maximise(control)
-    bounds, last, ticks = [_Bound(0, 0, True)], Cut(scenario, flow.cut(), 0), 0
-    before = last.ticks
-    for flow, moves in sweep(flow, wanted, straight_for, control.quiet()):  # noqa: B020
-        control.step("Going through the deadlines", flow.delivered / min(wanted, network.unlimited))
-        length, ticks = flow.deadline - ticks, flow.deadline
-        before, straight = last.ticks, length == 1
-        if moves is not None and last.straight_for(moves) >= length:
-            line = Cut(scenario, last.ticks + length * moves, ticks * step)
-            before, straight = last.ticks + (length - 1) * moves, True
-        last = Cut(scenario, flow.cut(), ticks * step)
-        if last.capacity is None:
-            raise CheckFailed("A cut failed its independent check: it has no limit. This is a bug in tflow.")
-        straight = straight and (length == 1 or line.capacity == last.capacity)
-        bounds.append(_Bound(tidy(ticks * step), last.capacity, straight))
-
-    if deadline is not None:
-        flow.advance(network.horizon)
-        flow.maximise(control)
-    cut, plan = flow.cut(), flow.plan(control)
-    control.step("Checking the plan")
-    if deadline is not None:
-        return maximum_answer(scenario, network, plan, cut, deadline), bounds
-    if flow.delivered < wanted:
-        return never_answer(scenario, network, plan, cut), bounds
-    return least_time_answer(scenario, network, plan, before, ticks), bounds
-
-
-def _within_storage(relaxed: Answer, bounds: list[_Bound], request: Request) -> tuple[Answer, list[_Bound]]:
+def _within_storage(relaxed: Answer, bounds: list[Bound], request: Request) -> tuple[Answer, list[Bound]]:
     """On the expansion if that is small enough. Otherwise the bounds without storage still hold."""
     from tflow_core.expansion import ranked
     from tflow_core.plans.prices import Tolls
@@ -107,14 +51,14 @@ def _within_storage(relaxed: Answer, bounds: list[_Bound], request: Request) -> 
     checked = check_plan(scenario, plan, end)
     if checked.delivered != found.delivered:
         return found, bounds
-    tighter, most = [_Bound(0, 0, True)], found.delivered if found.optimal else scenario.supply
+    tighter, most = [Bound(0, 0, True)], found.delivered if found.optimal else scenario.supply
     for ticks, cut in enumerate(cuts, 1):
         time = tidy(ticks * step)
         control.step("Checking the curve", float(time / end))
         known = [amount for amount in (Tolls(scenario, cut, time).total, most) if amount is not None]
         if not known:
             return found, bounds
-        tighter.append(_Bound(time, min(known), True))
+        tighter.append(Bound(time, min(known), True))
     return replace(found, plan=plan, stranded=checked.stranded), tighter
 
 
@@ -125,7 +69,7 @@ def _curve_of(found: Answer) -> Corners:
     return curve[:-1] if found.time is None else curve
 
 
-def _doubts(scenario: Scenario, curve: Corners, bounds: list[_Bound]) -> list[str]:
+def _doubts(scenario: Scenario, curve: Corners, bounds: list[Bound]) -> list[str]:
     """Exactly what is guaranteed, if that is less than the best at every moment."""
     doubts, unit = [], scenario.unit
     lags = [(bound.amount - value_at(curve, bound.time), bound.time) for bound in bounds]

@@ -51,7 +51,7 @@ def test_running_out_of_room_changes_nothing():
     assert flow.delivered * flow.network.quantum == expected
 
 
-@pytest.mark.parametrize("question", ["quickest", "max-flow", "earliest-arrival"])
+@pytest.mark.parametrize("question", ["quickest", "max-flow"])
 def test_a_solve_can_be_cancelled_at_any_point(question):
     town, asked = grid_town(), []
     solve(town, question, deadline=200, cancel=lambda: asked.append(1))
@@ -60,6 +60,23 @@ def test_a_solve_can_be_cancelled_at_any_point(question):
         answers = iter([False] * patience)
         with pytest.raises(Cancelled):
             solve(town, question, deadline=200, cancel=lambda answers=answers: next(answers, True))
+
+
+def test_the_sweep_through_the_deadlines_can_be_cancelled(monkeypatch):
+    stop, maximise, deadlines = Event(), preflow.Preflow.maximise, []
+
+    def pause_from_the_fifth(flow, control):
+        deadlines.append(flow.deadline)
+        if flow.deadline >= 5:
+            stop.set()
+            while True:
+                control.check()
+        maximise(flow, control)
+
+    monkeypatch.setattr(preflow.Preflow, "maximise", pause_from_the_fifth)
+    with pytest.raises(Cancelled):
+        solve(grid_town(), "earliest-arrival", cancel=stop)
+    assert sum(deadline >= 5 for deadline in deadlines) == 1
 
 
 def test_progress_is_reported_and_an_event_cancels():

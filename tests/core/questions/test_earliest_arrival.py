@@ -38,6 +38,16 @@ def test_the_curve_is_the_best_at_every_tick(factor, seeds):
             assert value_at(answer.curve, tick) == most_by(scenario, tick), (seed, tick)
 
 
+def test_stages_on_several_cores_give_the_same_curve(monkeypatch):
+    scenarios = [with_open_sinks(random_scenario(seed)) for seed in range(60)]
+    scenarios += [replace(scenario, deadline=None) for scenario in scenarios]
+    alone = [solve(scenario, "earliest-arrival") for scenario in scenarios]
+    monkeypatch.setattr(sweep, "FEWEST_WINDOWS_TO_SHARE", 0)
+    for scenario, expected in zip(scenarios, alone, strict=True):
+        answer = solve(scenario, "earliest-arrival")
+        assert (answer.curve, answer.time, answer.optimal) == (expected.curve, expected.time, True)
+
+
 def test_the_curve_is_the_best_within_storage_limits():
     for seed in range(60):
         scenario = with_open_sinks(random_scenario(seed, storage=True))

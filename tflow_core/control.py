@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from threading import Event
+from typing import Any
 
 from tflow_core.errors import Cancelled
 
@@ -20,7 +21,9 @@ class Control:
 
     def __init__(self, progress: Progress | None = None, cancel: Cancel | None = None) -> None:
         self._progress = progress
-        self.cancelled: Callable[[], bool] = getattr(cancel, "is_set", cancel) or (lambda: False)  # type: ignore[assignment]
+        # Anything with `is_set` will do, such as the event of another process.
+        asked: Any = getattr(cancel, "is_set", None) or cancel
+        self.cancelled: Callable[[], bool] = asked or (lambda: False)
         self._last_report = float("-inf")
 
     def check(self) -> None:

@@ -33,7 +33,8 @@ app, solved = QApplication([]), []
 def look():
     for window in app.topLevelWidgets():
         if hasattr(window, "workspace") and window.isVisible() and window.workspace.solver.result:
-            solved.append(window.workspace.solver.result.answer.feasible and not icon("play").pixmap(16).isNull())
+            has_icons = not icon("play").pixmap(16).isNull()
+            solved.append(has_icons and window.workspace.solver.result.answer.feasible)
             window.close()
 
 timer = QTimer(interval=100)

@@ -17,7 +17,7 @@ def put(scenario: Scenario, nodes: Iterable[Node] = (), edges: Iterable[Edge] = 
 
 
 def _merged(old: tuple[_Item, ...], new: Iterable[_Item]) -> tuple[_Item, ...]:
-    waiting = {item.id: item for item in new}
+    waiting: dict[str, _Item] = {item.id: item for item in new}
     if not waiting:
         return old
     return (*[waiting.pop(item.id, item) for item in old], *waiting.values())

@@ -54,7 +54,7 @@ def _require_position(value: object) -> None:
     if (
         isinstance(value, bool)
         or not isinstance(value, int | float | Fraction)
-        or not abs(value) <= _FARTHEST
+        or not -_FARTHEST <= value <= _FARTHEST
     ):
         raise InputError(f"a coordinate must be a number within ±1e12, but is {quoted(value)}")
 

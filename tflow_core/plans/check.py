@@ -87,7 +87,7 @@ def check_plan(
     limits = floor_in(columns.storage, quantum)
     overfull = tuple(
         scenario.nodes[k].id
-        for k in np.flatnonzero(~columns.storage.unlimited)
+        for k in np.flatnonzero(~columns.storage.unlimited).tolist()
         if not ledger.fits(k, int(limits[k]), int(room[k]))
     )
     if overfull and not allow_overfull:

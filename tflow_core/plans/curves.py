@@ -1,7 +1,7 @@
 """The exact arrival curve of a plan on the grid."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -26,10 +26,10 @@ def arrival_curve(
     columns, step = scenario.columns, scenario.resolution
     grid, last = grid_of(scenario, step, step), int(deadline // step)
     transit = grid.transit[windows_of(scenario, grid, plan.edge, plan.start)]
-    changes: dict[int, Number] = Counter()
+    changes: dict[int, Number] = defaultdict(int)
     for id, amount in received.items():
         node, quanta = scenario.node_index[id], ratio(amount, plan.quantum)
-        net: dict[int, Number] = Counter()
+        net: dict[int, Number] = defaultdict(int)
         sent = 0
         for ends, delay, sign in ((columns.edge_head, transit, 1), (columns.edge_tail, 0, -1)):
             rows = np.flatnonzero(ends[plan.edge] == node)

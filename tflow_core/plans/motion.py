@@ -51,7 +51,7 @@ class Motion:
     @cached_property
     def carried(self) -> Floats:
         """The total that enters each edge."""
-        return np.bincount(self.edge, self.amount, len(self.scenario.edges))
+        return np.bincount(self.edge, self.amount, len(self.scenario.edges)).astype(float)
 
     @cached_property
     def stocks(self) -> Stocks:

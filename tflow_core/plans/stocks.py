@@ -43,7 +43,7 @@ class Stocks:
         )
         release, nothing = motion.on_grid(columns.supply_at.floats), np.zeros(len(supplies))
         own = np.bincount(columns.supply_node, supplies * (release < motion.deadline), count)
-        noise = 1e-12 * (inflow + outflow)
+        noise: Floats = 1e-12 * (inflow + outflow).astype(float)
         self.received: Floats = _cleaned(np.minimum(own + inflow - outflow, room), noise)
         self.sent: Floats = _cleaned(self.received + outflow - inflow, noise)
 

@@ -37,7 +37,8 @@ def answer(scenario: Scenario, request: Request) -> Answer:
     sources = [scenario.node_index[id] for id in order if scenario.node(id).supplies]
     sinks = [scenario.node_index[id] for id in order if scenario.node(id).sink]
     network, control = to_network(scenario, request.due), request.control
-    sink_cuts, source_cuts = [], []
+    sink_cuts: list[Ints] = []
+    source_cuts: list[Ints] = []
     if sinks:
         flow = empty_flow(network, request)
         flow.advance(network.horizon)
@@ -142,7 +143,13 @@ def _described(found: Answer, order: Sequence[str]) -> Answer:
     for node in map(scenario.node, order):
         for applies, role, verb, amount, whole in (
             (node.supplies, "source", "sends", checked.sent.get(node.id, 0), node.supply),
-            (node.sink, "sink", "takes", checked.received.get(node.id, 0), node.sink and node.sink.capacity),
+            (
+                node.sink,
+                "sink",
+                "takes",
+                checked.received.get(node.id, 0),
+                node.sink.capacity if node.sink else None,
+            ),
         ):
             if applies:
                 served.append({"node": node.id, "role": role, "amount": amount})

@@ -82,7 +82,7 @@ def with_quickest_summary(answer: Answer) -> Answer:
         margin = scenario.deadline - answer.time
         side = "before" if margin > 0 else "after"
         lines.append(
-            f"That is {f'{format_duration(abs(margin))} {side}' if margin else 'right on'} the deadline."
+            f"That is {f'{format_duration(max(margin, -margin))} {side}' if margin else 'right on'} the deadline."
         )
     return replace(answer, summary=(*lines, *obstacles(answer)))
 

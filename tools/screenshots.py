@@ -42,6 +42,9 @@ def mars(window: MainWindow) -> None:
 
 def town(window: MainWindow) -> None:
     show(window, load("example:town"))
+    roads = window.workspace.document.scenario.edges
+    window.timeline.only.setCurrentText("Bottlenecks")
+    window.workspace.selection.set(edges=[road.id for road in roads if road.name == "Mill bridge"])
     window.workspace.clock.seek(27 * 60)
 
 
@@ -77,7 +80,7 @@ def take(arrange: Callable[[MainWindow], None], width: int, height: int) -> None
     path = IMAGES / f"{arrange.__name__}.png"
     window.grab().save(str(path))
     with Image.open(path) as picture:
-        small = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+        small = picture.convert("RGB")
     small.save(path, optimize=True)
     window.close()
     window.deleteLater()

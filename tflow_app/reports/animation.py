@@ -50,7 +50,7 @@ def to_gif(
 
     # One palette for all, so that nothing flickers and only what moves is stored.
     samples = np.vstack([np.asarray(frame(times[k])) for k in (0, count // 3, 2 * count // 3, -1)])
-    palette = Image.fromarray(samples).quantize(255, Image.Quantize.FASTOCTREE)
+    palette = Image.fromarray(samples).quantize(255, Image.Quantize.MAXCOVERAGE)
     palette.putpalette([*(palette.getpalette() or ())[: 3 * 255], *ImageColor.getrgb(colours.paper)])
 
     def frames() -> Iterator[Image.Image]:

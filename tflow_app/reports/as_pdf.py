@@ -1,5 +1,6 @@
 """A report on A4 pages. Text is painted as it is, so no name can be taken for markup."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from tflow_core.control import Control
 _LEFT, _WIDTH, _TOP, _BOTTOM, _FOOT = 62, 670, 58, 1050, 1072
 _PAD, _GAP = 6, 8
 _MOST_LINES_IN_A_CELL = 30
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:d|h|min|s|[kMGTP]?B|UTC)\b)")
 
 
 class _Style(NamedTuple):
@@ -56,7 +58,7 @@ def to_pdf(report: Report, control: Control) -> bytes:
 def _wrapped(text: str, style: _Style, width: float) -> list[str]:
     option, lines = QTextOption(), []
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-    for paragraph in text.splitlines():
+    for paragraph in _BEFORE_A_UNIT.sub("\xa0", text).splitlines():
         layout = QTextLayout(paragraph, map_font(style.pixels, bold=style.bold))
         layout.setTextOption(option)
         layout.beginLayout()

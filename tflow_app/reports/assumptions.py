@@ -1,7 +1,7 @@
 """What a reader must know before acting on an answer."""
 
 from tflow_app.reports.content import Block, Text
-from tflow_app.reports.wording import left_out
+from tflow_app.reports.wording import left_out, subject
 from tflow_core.formats.table import FORMATS
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Scenario
@@ -12,16 +12,17 @@ from tflow_core.questions.table import QUESTIONS
 
 _MOST_NOTES = 40
 _BEST_CASE = {
-    "evacuation": "The plan is a best case. Everyone sets out when told and keeps to the route given, and "
+    "Evacuation": "The plan is a best case. Everyone sets out when told and keeps to the route given, and "
     "nothing slows down as it fills. It does not predict how a crowd or traffic will behave: allow a margin.",
-    "contacts": "The plan is a best case. Every contact happens as planned and at its full rate, and data "
-    "may be split anywhere and go to any destination. Allow a margin for overhead and lost passes.",
+    "Flow": "The plan is a best case, in which every capacity can be used in full. Allow a margin.",
+    "Contact plan": "The plan is a best case. Every contact happens as planned and at its full rate, and "
+    "data may be split anywhere and go to any destination. Allow a margin for overhead and lost passes.",
 }
 
 
 def assumptions(answer: Answer, deadline: Number | None) -> list[Block]:
     scenario, words = answer.scenario, words_for(answer.scenario)
-    lines = [_BEST_CASE[scenario.kind], _size(scenario)]
+    lines = [_BEST_CASE[subject(scenario)], _size(scenario)]
     if deadline is not None:
         lines.append(f"The deadline is {format_moment(deadline, scenario.epoch)}.")
     lines += _closures(scenario)

@@ -13,7 +13,7 @@ from tflow_app.reports import holdups, movements
 from tflow_app.reports.assumptions import assumptions
 from tflow_app.reports.content import Block, Facts, Report, Section, Text, Verdict
 from tflow_app.reports.figures import chart_figure, map_figure
-from tflow_app.reports.wording import Cells
+from tflow_app.reports.wording import Cells, subject
 from tflow_app.results.arrivals import arrival_chart
 from tflow_app.results.bottlenecks import falls_short
 from tflow_app.results.headline import standing
@@ -56,7 +56,7 @@ def compose(
         *movements.totals(result),
         *movements.ways(result, progress, cancel),
     ]
-    kind = "Contact plan report" if scenario.kind == "contacts" else "Evacuation report"
+    kind = f"{subject(scenario)} report"
     subtitle = f"{kind} · {date.today().isoformat()} · tflow {version()}"
     title = (scenario.name or kind) + ("" if variant is None else f": {variant}")
     return Report(title, subtitle, [section for section in sections if section.blocks])

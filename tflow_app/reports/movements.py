@@ -64,7 +64,8 @@ def _sources(result: Result) -> list[Block]:
 def _stocks(result: Result) -> list[Block]:
     scenario, peak = result.answer.scenario, result.motion.stocks.peak
     cells, noun, nodes = Cells(scenario), words_for(scenario).node, scenario.nodes
-    order = [k for k in np.argsort(-peak, kind="stable").tolist() if peak[k] > 0]
+    noise = 1e-9 * float(result.answer.delivered)
+    order = [k for k in np.argsort(-peak, kind="stable").tolist() if peak[k] > noise]
     if not order:
         return [Text("Nothing waits on the way in this plan.")]
     rows: list[tuple[str, ...]] = [
@@ -114,8 +115,7 @@ def _routes(found: Routes, parcel: bool) -> list[Block]:
                 "parcel" if parcel else cells.amount(route.amount),
                 ", ".join(steps) or ("direct" if route.edges else "already there"),
                 scenario.node(route.sink).label,
-                cells.span(*route.leaves),
-                cells.span(*route.arrives),
+                *(cells.span(a, a if parcel else b) for a, b in (route.leaves, route.arrives)),
             )
         )
     when = 2.6 if scenario.epoch else 1.7

@@ -33,8 +33,8 @@ class Cells:
         if amount is None or is_data(unit):
             return format_amount(round(amount, 6) if isinstance(amount, float) else amount, unit)
         if unit in _COUNTABLE:
-            return "under 1" if 0 < amount < 1 - 1e-6 else format_number(round(amount))
-        return format_number(round(amount, 9))
+            return "under 1" if 0 < amount < 1 - 1e-6 else format_number(round(float(amount)))
+        return format_number(round(amount, 9) if isinstance(amount, float) else amount)
 
     def moment(self, time: Number) -> str:
         if not (epoch := self._scenario.epoch):
@@ -48,6 +48,13 @@ class Cells:
         first, last = self.moment(start), self.moment(end)
         day = first[: first.rfind("\xa0") + 1]
         return first if start == end else f"{first} to\xa0{last.removeprefix(day)}"
+
+
+def subject(scenario: Scenario) -> str:
+    """What a report is about. Water or freight is not an evacuation."""
+    if scenario.kind == "contacts":
+        return "Contact plan"
+    return "Evacuation" if scenario.unit in _COUNTABLE else "Flow"
 
 
 def left_out(items: Sequence[object], most: int, noun: str, which: str, where: str = "") -> list[Block]:

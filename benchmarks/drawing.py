@@ -21,7 +21,7 @@ from tflow_app.canvas.picture import MapPicture
 from tflow_app.theme import LIGHT
 from tflow_app.window.main_window import MainWindow
 from tflow_app.window.smoothness import Collector, share_interpreter
-from tflow_core import Edge, Node, Scenario, Window
+from tflow_core import Edge, Node, Scenario, Supply, Window
 from tflow_core.model.editing import put
 from tflow_core.model.sketching import moved
 from tflow_core.resources import example_paths
@@ -73,6 +73,11 @@ def widened(scenario: Scenario, k: int) -> Scenario:
     return put(scenario, edges=[replace(edge, windows=windows)])
 
 
+def crowded(scenario: Scenario, k: int) -> Scenario:
+    node = next(node for node in scenario.nodes if node.supplies)
+    return put(scenario, [replace(node, supplies=(Supply((node.supply or 0) + k + 1),))])
+
+
 def examples(window: MainWindow) -> Iterator[Row]:
     document, solver = window.workspace.document, window.workspace.solver
 
@@ -80,7 +85,8 @@ def examples(window: MainWindow) -> Iterator[Row]:
         return bool(solver.error) or (solver.result is not None and not solver.stale)
 
     def edit(k: int) -> None:
-        document.edit("Widen", widened(document.scenario, k))
+        change = crowded if solver.method == "small-degree" else widened  # which needs equal capacities
+        document.edit("Edit", change(document.scenario, k))
         longest_stall(answered)
 
     for name in example_paths():

@@ -2,17 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path
 
-from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from tflow_app.charts.curves import visible
 from tflow_app.charts.paint import draw_upright, tint
 from tflow_app.charts.ticks import Ticks, amount_ticks, number_ticks, time_ticks
 from tflow_app.theme import LIGHT, Colours
-from tflow_core.errors import InputError
 from tflow_core.plans.motion import Curve
 
 
@@ -63,32 +60,6 @@ class Chart:
         self._paint_notes(painter, frame, colours, metrics)
         painter.restore()
         return frame
-
-    def save(self, path: Path, size: QSize | None = None, colours: Colours = LIGHT) -> None:
-        """As SVG or as a picture, by the path's suffix."""
-        size = size or QSize(800, 450)
-        device: QSvgGenerator | QImage
-        if path.suffix.lower() == ".svg":
-            device = QSvgGenerator()
-            device.setFileName(str(path))
-            device.setSize(size)
-            device.setViewBox(QRect(0, 0, size.width(), size.height()))
-        else:
-            device = QImage(size * 2, QImage.Format.Format_RGB32)
-            device.setDevicePixelRatio(2)
-        painter = QPainter()
-        written = painter.begin(device)
-        if written:
-            font, whole = painter.font(), QRectF(0, 0, size.width(), size.height())
-            font.setPixelSize(13)
-            painter.setFont(font)
-            painter.fillRect(whole, QColor(colours.paper))
-            self.paint(painter, whole.adjusted(12, 12, -12, -12), colours)
-            painter.end()
-        if not written or (isinstance(device, QImage) and not device.save(str(path))):
-            raise InputError(
-                f"{path}: cannot write it; choose a .png or .svg in a folder that allows writing"
-            )
 
     def _extent(self) -> tuple[float, float]:
         curves = [series.curve for series in self.series if len(series.curve[0])]

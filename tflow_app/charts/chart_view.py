@@ -3,14 +3,16 @@
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from tflow_app.charts.chart import Chart, Frame
+from tflow_app.charts.figures import chart_figure
 from tflow_app.charts.paint import draw_upright, resized
 from tflow_app.workspace import Workspace
 from tflow_core.errors import InputError
+from tflow_core.formats.saving import write_atomically
 from tflow_core.model.units import format_amount, is_data
 
 
@@ -98,7 +100,10 @@ class ChartView(QWidget):
         name, kind = QFileDialog.getSaveFileName(self, "Save chart", "", "Picture (*.png);;Drawing (*.svg)")
         if name and self.chart:
             path = Path(name)
+            if path.suffix.lower() not in (".png", ".svg"):
+                path = Path(name + kind[-5:-1])
+            figure = chart_figure(self.accessibleName(), self.chart, QSize(800, 450))
             try:
-                self.chart.save(path if path.suffix else path.with_suffix(kind[-5:-1]))
+                write_atomically(path, figure.svg() if path.suffix.lower() == ".svg" else figure.png())
             except InputError as error:
                 self._workspace.said.emit(str(error))

@@ -8,8 +8,8 @@ from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPageSize, QPainter, QPdfWriter, QTextLayout, QTextOption
 
 from tflow_app.canvas.labels import map_font
+from tflow_app.charts.figures import Figure
 from tflow_app.reports.content import Block, Facts, Report, Section, Table, Text, Verdict
-from tflow_app.reports.figures import Figure
 from tflow_app.theme import LIGHT
 from tflow_core.control import Control
 

@@ -8,11 +8,11 @@ from PySide6.QtCore import QSize
 
 from tflow_app.canvas.picture import MapPicture
 from tflow_app.charts.chart import Chart, Series
+from tflow_app.charts.figures import chart_figure, map_figure
 from tflow_app.dialogs.help import version
 from tflow_app.reports import holdups, movements
 from tflow_app.reports.assumptions import assumptions
 from tflow_app.reports.content import Block, Facts, Report, Section, Text, Verdict
-from tflow_app.reports.figures import chart_figure, map_figure
 from tflow_app.reports.wording import Cells, subject
 from tflow_app.results.arrivals import arrival_chart
 from tflow_app.results.bottlenecks import falls_short
@@ -45,7 +45,7 @@ def compose(
     about: list[Block] = [Text(scenario.description)] if scenario.description else []
     if about and variant is not None:
         about.insert(0, Text(f"This is the variant “{variant}”. The main scenario that it changes:"))
-    picture = map_figure(MapPicture(_MAP, scenario, LIGHT, result), _MAP)
+    picture = map_figure(MapPicture(_MAP, scenario, LIGHT, result).paint, _MAP)
     sections = [
         Section("", [_verdict(result), Text(_trust(answer), "note"), *about, picture]),
         Section("What to fix first", holdups.best_fixes(answer, fixes, progress, cancel)),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tflow_app.reports.figures import Figure
+from tflow_app.charts.figures import Figure
 
 
 @dataclass(frozen=True)

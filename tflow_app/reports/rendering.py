@@ -3,11 +3,11 @@
 from PySide6.QtCore import QSize
 
 from tflow_app.canvas.picture import MapPicture
+from tflow_app.charts.figures import chart_figure, map_figure
 from tflow_app.reports.animation import to_gif
 from tflow_app.reports.as_html import to_html
 from tflow_app.reports.as_pdf import to_pdf
 from tflow_app.reports.compose import arrivals_of, compose
-from tflow_app.reports.figures import chart_figure, map_figure
 from tflow_app.solving.solver import Result
 from tflow_app.theme import LIGHT
 from tflow_core.control import Cancel, Control, Progress
@@ -28,7 +28,7 @@ def document(
 def still(result: Result, picture: str, size: tuple[int, int], suffix: str) -> bytes:
     area = QSize(*size)
     if picture == "map":
-        figure = map_figure(MapPicture(area, result.answer.scenario, LIGHT, result), area)
+        figure = map_figure(MapPicture(area, result.answer.scenario, LIGHT, result).paint, area)
     else:
         figure = chart_figure("Arrival curve", arrivals_of(result), area)
     return figure.png() if suffix == ".png" else figure.svg()

@@ -29,7 +29,7 @@ class _OwnLetters(QObject):
 
 
 class Menus:
-    """Further commands go into `by_name`, or into the File menu before `end_of_exports`."""
+    """Further commands go into `by_name`."""
 
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
@@ -86,7 +86,7 @@ class Menus:
         tip = "Write the scenario or the plan for another program"
         exports.addAction(new("&Scenario or plan…", window.export, "Ctrl+E", tip))
         writing += [exports.menuAction(), *exports.actions()]
-        self.end_of_exports = menu.addSeparator()
+        menu.addSeparator()
         close = new("C&lose", window.close_scenario, "Ctrl+W", "Go back to the start page", "home")
         menu.addActions([close, new("&Quit", window.close, "Ctrl+Q")])
         self._need_a_scenario += [merge, *writing, close]

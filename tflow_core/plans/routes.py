@@ -171,12 +171,6 @@ def routes(answer: Answer, progress: Progress | None = None, cancel: Cancel | No
     return Routes(answer, Control(progress, cancel))
 
 
-def peak_stocks(answer: Answer) -> dict[str, Number]:
-    """The least storage that each node needs for the plan, where that is above 0."""
-    _require_standard(answer)
-    return _peaks(Traffic(answer.scenario, answer.plan))
-
-
 def _require_standard(answer: Answer) -> None:
     if not is_standard(answer):
         raise InputError(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from tflow_core.model.numbers import Number, plain
 from tflow_core.model.scenario import Scenario
+from tflow_core.model.schedules import last_started
 from tflow_core.plans.plan import Plan
 
 
@@ -16,6 +17,11 @@ class Bottleneck(NamedTuple):
     edge: str
     start: Number
     end: Number
+
+    def volume(self, scenario: Scenario) -> float:
+        """How much passes meanwhile, for ranking."""
+        edge = scenario.edge(self.edge)
+        return float(edge.windows[last_started(edge, self.start)].rate or 0) * float(self.end - self.start)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,7 @@
 """Answers in plain words."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
-
-import numpy as np
 
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Scenario
@@ -117,12 +115,9 @@ def obstacles(answer: Answer) -> list[str]:
 
 
 def _heaviest(answer: Answer) -> list[str]:
-    """The bottleneck edges' names, those that carry most first."""
-    scenario, plan = answer.scenario, answer.plan
-    carried = np.bincount(
-        plan.edge, plan.rate.astype(float) * (plan.end - plan.start).astype(float), len(scenario.edges)
-    )
-    weights: Counter[str] = Counter()
-    for id in dict.fromkeys(bottleneck.edge for bottleneck in answer.bottlenecks):
-        weights[edge_label(scenario, scenario.edge(id))] += carried[scenario.edge_index[id]]
-    return [name for name, _ in weights.most_common()]
+    """The bottleneck edges' names, by how much passes while they are full."""
+    scenario = answer.scenario
+    weights: dict[str, float] = defaultdict(float)
+    for bottleneck in answer.bottlenecks:
+        weights[edge_label(scenario, scenario.edge(bottleneck.edge))] += bottleneck.volume(scenario)
+    return sorted(weights, key=lambda name: -weights[name])

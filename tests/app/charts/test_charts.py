@@ -2,14 +2,14 @@ from datetime import UTC, datetime
 from xml.etree import ElementTree
 
 import numpy as np
-import pytest
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QImage
 
 from tflow_app.charts.chart import Chart, Series
 from tflow_app.charts.curves import first_reaching, steps, visible
+from tflow_app.charts.figures import chart_figure
 from tflow_app.charts.ticks import amount_ticks, rate_ticks, time_ticks
 from tflow_app.theme import LIGHT
-from tflow_core import InputError
 
 RISE = np.array([0.0, 10, 20, 30]), np.array([0.0, 0, 100, 100])
 
@@ -46,14 +46,12 @@ def test_a_level_is_reached_before_the_curve_goes_flat():
     assert [first_reaching(RISE, value) for value in (50, 100)] == [15, 20]
 
 
-def test_a_chart_saves_as_svg_and_png(qapp, tmp_path):
-    chart = Chart((Series(RISE, "<a & b>"),), "people", deadline=25)
-    chart.save(tmp_path / "c.svg")
-    text = " ".join(ElementTree.parse(tmp_path / "c.svg").getroot().itertext())
+def test_a_chart_is_drawn_as_svg_and_png(qapp):
+    figure = chart_figure(
+        "Arrivals", Chart((Series(RISE, "<a & b>"),), "people", deadline=25), QSize(800, 450)
+    )
+    text = " ".join(ElementTree.fromstring(figure.svg()).itertext())
     assert "<a & b>" in text
     assert "deadline" in text
-    chart.save(tmp_path / "c.png")
-    image = QImage(str(tmp_path / "c.png"))
+    image = QImage.fromData(figure.png())
     assert QColor(LIGHT.flow) in [image.pixelColor(x, image.height() // 2 + 9) for x in range(image.width())]
-    with pytest.raises(InputError, match="cannot write"):
-        chart.save(tmp_path / "missing" / "c.png")

@@ -11,7 +11,7 @@ from tflow_core import Cancelled, Edge, InputError, Window, load, solve
 from tflow_core.plans.check import check_plan
 from tflow_core.plans.costs import plan_cost
 from tflow_core.plans.plan import Plan
-from tflow_core.plans.routes import peak_stocks, routes
+from tflow_core.plans.routes import routes
 from tflow_core.plans.routes_streams import served, summed
 from tflow_core.plans.tidy import tidy
 
@@ -72,7 +72,7 @@ def test_routes_add_up_to_the_plan_and_each_is_a_plan():
 def test_peaks_are_the_least_storage_that_passes_the_check():
     seen = 0
     for answer in answers(30):
-        scenario, peaks = answer.scenario, peak_stocks(answer)
+        scenario, peaks = answer.scenario, routes(answer).peaks
         seen += len(peaks)
         for less in (0, Fraction(1, 1000)):
             nodes = [replace(n, storage=max(peaks.get(n.id, 0) - less, 0)) for n in scenario.nodes]
@@ -129,7 +129,7 @@ def test_tidy_drops_a_loop_and_waits_at_the_source():
     assert [route.sentence(scenario) for route in routes(neat)] == [
         "n0: 4 units to n2 by n1; leaving 9 s to 13 s, arriving 11 s to 15 s."
     ]
-    assert peak_stocks(neat) == {}
+    assert routes(neat).peaks == {}
 
 
 @pytest.mark.parametrize("name", ["mars", "constellation"])

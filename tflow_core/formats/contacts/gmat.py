@@ -51,7 +51,7 @@ class _Report:
         self._plan = plan
         self._target = self._observer = ""
         self._header: list[str] = []
-        self._header_line = self._rows = 0
+        self._rows = 0
         self._in_days = False
 
     def take(self, row: Row) -> None:
@@ -84,7 +84,7 @@ class _Report:
         self._observer, self._rows = value if label == "observer" else "", 0
 
     def _take_header(self, row: Row) -> None:
-        self._header, self._header_line = [], row.line
+        self._header = []
         for cell in row.cells:
             name = key(cell)
             if time := _TIME_HEADING.fullmatch(name):

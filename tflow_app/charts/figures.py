@@ -4,11 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from PySide6.QtCore import QBuffer, QRect, QRectF, QSize
-from PySide6.QtGui import QColor, QImage, QImageWriter, QPainter
+from PySide6.QtGui import QColor, QFont, QImage, QImageWriter, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
-from tflow_app.canvas.labels import map_font
-from tflow_app.canvas.picture import MapPicture
 from tflow_app.charts.chart import Chart
 from tflow_app.theme import LIGHT, Colours
 from tflow_core.errors import InputError
@@ -47,14 +45,16 @@ class Figure:
         return bytes(buffer.data().data())
 
 
-def map_figure(picture: MapPicture, size: QSize) -> Figure:
-    return Figure("Map of the network", size, picture.paint)
+def map_figure(paint: Callable[[QPainter], object], size: QSize) -> Figure:
+    return Figure("Map of the network", size, paint)
 
 
 def chart_figure(title: str, chart: Chart, size: QSize, colours: Colours = LIGHT) -> Figure:
     def paint(painter: QPainter) -> None:
         whole = QRectF(0, 0, size.width(), size.height())
-        painter.setFont(map_font(12))
+        font = QFont()
+        font.setPixelSize(12)
+        painter.setFont(font)
         painter.fillRect(whole, QColor(colours.paper))
         chart.paint(painter, whole.adjusted(6, 6, -6, -6), colours)
 

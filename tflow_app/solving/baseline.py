@@ -31,7 +31,7 @@ class Baseline(QObject):
         self.error = ""
         self._wanted: tuple[Scenario, Asked] | None = None
         self.runner = Runner(self)
-        self.runner.succeeded.connect(self._publish)
+        self.runner.succeeded.connect(self._take)
         self.runner.failed.connect(lambda error: self._publish(None, str(error)))
 
     def follow(self, name: str, scenario: Scenario, asked: Asked) -> None:
@@ -43,7 +43,7 @@ class Baseline(QObject):
             return
 
         def work(_: object, cancel: Event) -> Result:
-            return Result.tidy(asked.put_to(scenario, cancel=cancel), cancel)
+            return Result.prepared(asked.put_to(scenario, cancel=cancel))
 
         self._wanted = scenario, asked
         self.runner.start(work)
@@ -60,6 +60,12 @@ class Baseline(QObject):
         own = self.result and self.result.answer
         alike = own and (own.question, own.scenario.unit) == (answer.question, answer.scenario.unit)
         return self.result if alike else None
+
+    def _take(self, result: Result) -> None:
+        """The numbers are ready at once; only the difference on the map has to wait for a tidied plan."""
+        if not result.tidied:
+            self.runner.start(lambda _, cancel: Result.tidy(result.answer, cancel))
+        self._publish(result)
 
     def _publish(self, result: Result | None, error: str = "") -> None:
         self.result, self.error = result, error

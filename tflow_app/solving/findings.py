@@ -33,6 +33,11 @@ def rank_bottlenecks(answer: Answer) -> list[Squeeze]:
     return sorted(ranked, key=lambda squeeze: -squeeze.weight)
 
 
+def is_only_a_bound(answer: Answer) -> bool:
+    """Such an answer has no plan, so its amount of 0 means nothing."""
+    return bool(answer.details.get("upper_bound_only"))
+
+
 def whole_amount(answer: Answer) -> Number:
     """What 100 per cent means: the supply, or where that is unlimited, all that arrives."""
     supply = answer.scenario.supply
@@ -60,6 +65,8 @@ def difference(baseline: Answer, answer: Answer) -> str:
     def change(by: Number, shown: str, more: str, less: str) -> list[str]:
         return [f"{shown} {more if by > 0 else less}"] if by else []
 
+    if is_only_a_bound(baseline) or is_only_a_bound(answer):
+        return "An upper bound cannot be compared"
     timed, parts = QUESTIONS[answer.question].deadline != "needed", []
     if timed and (answer.time is None) != (baseline.time is None):
         return "Impossible, unlike the baseline" if answer.time is None else "Possible, unlike the baseline"

@@ -10,6 +10,7 @@ from tflow_app.whatif.variants import MAIN, Variants
 from tflow_app.workspace import Workspace
 from tflow_core.errors import InputError
 from tflow_core.model.scenario import Scenario
+from tflow_core.plans.routes import is_standard
 
 PINNED = "The pinned answer"
 
@@ -54,6 +55,8 @@ class Comparing(QObject):
     def show_on_map(self, on: bool) -> None:
         self.on_map = on
         self._draw()
+        if on and not self._drawn:
+            self._workspace.said.emit("The difference appears once both plans are tidied.")
 
     def _follow_question(self) -> None:
         if self._followed != self._workspace.solver.asked:
@@ -79,7 +82,14 @@ class Comparing(QObject):
         """Only between tidied plans: others differ for no reason."""
         solver, drawn = self._workspace.solver, None
         result = solver.current
-        if self.on_map and result and result.tidied and (other := solver.baseline.against(result.answer)):
+        other = result and solver.baseline.against(result.answer)
+        if (
+            self.on_map
+            and result
+            and other
+            and other.tidied
+            and (result.tidied or not is_standard(result.answer))
+        ):
             title = f"Against the baseline: {solver.baseline.name}"
             drawn = Differences(title, _changes(other, result), "Carries more", "Carries less")
         if drawn or self._drawn:

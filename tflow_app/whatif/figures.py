@@ -1,5 +1,6 @@
 """The one figure by which answers to a question are told apart."""
 
+from tflow_app.solving.findings import is_only_a_bound
 from tflow_core.model.units import format_amount, format_duration
 from tflow_core.questions.answer import Answer
 from tflow_core.questions.table import QUESTIONS
@@ -12,6 +13,8 @@ def is_timed(answer: Answer) -> bool:
 
 
 def figure(baseline: Answer, found: Answer | Outcome) -> str:
+    if isinstance(found, Answer) and is_only_a_bound(found):
+        return f"at most {format_amount(found.bound, found.scenario.unit)}"
     if is_timed(baseline):
         return "never" if found.time is None else format_duration(found.time)
     return format_amount(found.delivered, baseline.scenario.unit)

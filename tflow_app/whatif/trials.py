@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QProgressBar, QVBoxLayou
 from tflow_app.results.parts import reveal
 from tflow_app.results.table import Column, ResultTable
 from tflow_app.solving.baseline import Asked
+from tflow_app.solving.findings import is_only_a_bound
 from tflow_app.solving.jobs import Runner
 from tflow_app.whatif.figures import figure, is_timed
 from tflow_app.widgets.actions import button
@@ -111,7 +112,10 @@ class Trials(QWidget):
 
     def _follow_solver(self) -> None:
         solver = self._workspace.solver
-        if self._waiting and solver.current:
+        if self._waiting and solver.current and is_only_a_bound(solver.current.answer):
+            self._waiting = None
+            self._rest("An upper bound has no plan to compare with; use the standard method.")
+        elif self._waiting and solver.current:
             self._run(solver.current.answer, self._waiting)
         elif self._waiting and solver.error and not solver.runner.busy:
             self._waiting = None

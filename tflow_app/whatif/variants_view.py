@@ -11,7 +11,7 @@ from tflow_app.charts.chart_view import ChartView
 from tflow_app.dialogs import messages
 from tflow_app.results.table import Column, ResultTable
 from tflow_app.solving.baseline import Asked
-from tflow_app.solving.findings import difference
+from tflow_app.solving.findings import difference, is_only_a_bound
 from tflow_app.solving.jobs import Runner
 from tflow_app.whatif.comparing import PINNED, Comparing, bare
 from tflow_app.whatif.figures import figure, is_timed
@@ -257,7 +257,7 @@ class VariantsView(QWidget):
 
 
 def _left(answer: Answer) -> str:
-    unknown = answer.shortfall is None or answer.question == "fastest-route"
+    unknown = answer.shortfall is None or is_only_a_bound(answer) or answer.question == "fastest-route"
     return (
         ""
         if unknown

@@ -17,6 +17,7 @@ from tflow_core.questions.answer import Answer
 
 _QUANTITY = re.compile(r"\d (?:(?:d|h|min) [\d.]+ )*(?:d|h|min|s|[kMGTP]?B|UTC)\b")
 _MOST_WARNINGS = 20
+_ON_A_PAGE = ("In: ", "In order: ")  # the Arrivals and Order pages show these better
 _BRIEF = 150  # characters: about three lines
 _ICON = QSize(15, 15)
 
@@ -86,10 +87,7 @@ class Headline(QWidget):
         answer = result.answer
         first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
         self.sentence.setText(_unbroken(first))
-        # The Arrivals page has the milestones, so the guarantee can come first.
-        self._rest = [
-            line for line in rest if not ("milestones" in answer.details and line.startswith("In: "))
-        ]
+        self._rest = [line for line in rest if not line.startswith(_ON_A_PAGE)]
         self._show_rest()
         shown = [*answer.warnings[:_MOST_WARNINGS]]
         if more := len(answer.warnings) - len(shown):

@@ -15,6 +15,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from tflow_app.document.document import Document
 from tflow_app.solving.jobs import Runner
+from tflow_app.whatif.variants import stored
 from tflow_core.control import Progress
 from tflow_core.errors import InputError
 from tflow_core.formats.saving import save, write_atomically
@@ -75,7 +76,7 @@ class Autosave(QObject):
             self._follow()
             return
         document, copy = self._document, self.copy
-        scenario = document.committed
+        scenario = stored(document)
         origin = {
             "title": document.title,
             "path": str(document.path or ""),

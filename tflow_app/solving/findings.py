@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from tflow_app.charts.curves import first_reaching
 from tflow_core.model.numbers import Number, tidy
-from tflow_core.model.schedules import last_started
 from tflow_core.model.units import format_amount, format_duration, format_number
 from tflow_core.plans.motion import Curve
 from tflow_core.questions.answer import Answer
@@ -25,11 +24,7 @@ class Squeeze(NamedTuple):
 
 def rank_bottlenecks(answer: Answer) -> list[Squeeze]:
     """The heaviest first."""
-    ranked = []
-    for id, start, end in answer.bottlenecks:
-        edge = answer.scenario.edge(id)
-        rate = edge.windows[last_started(edge, start)].rate
-        ranked.append(Squeeze(id, start, end, float((rate or 0) * (end - start))))
+    ranked = (Squeeze(*bottleneck, bottleneck.volume(answer.scenario)) for bottleneck in answer.bottlenecks)
     return sorted(ranked, key=lambda squeeze: -squeeze.weight)
 
 

@@ -20,6 +20,9 @@ __all__ = ["Result", "Solver"]
 
 _FIRST_RUN = "Preparing the solver for this computer. This happens only once."
 _SECONDS_OF_CALM = 0.25  # before tidying, so that a run of edits has the processor to itself
+# A solve begins in Python, and would take turns with the views at the interpreter just as they show the edit.
+_WINDOWS_SLOW_TO_DRAW = 5000
+_SECONDS_TO_DRAW = 0.08
 
 
 class Solver(QObject):
@@ -82,6 +85,8 @@ class Solver(QObject):
         asked, previous = self.asked, self._proven if self.result else None
 
         def work(progress: Progress, cancel: Event) -> Result:
+            if sum(len(edge.windows) for edge in scenario.edges) > _WINDOWS_SLOW_TO_DRAW:
+                cancel.wait(_SECONDS_TO_DRAW)
             answer = asked.put_to(scenario, progress=progress, cancel=cancel, previous=previous)
             Control(progress, cancel).step("Preparing the view")
             return Result.prepared(answer)

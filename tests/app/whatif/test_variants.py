@@ -65,6 +65,15 @@ def test_saving_with_a_variant_open_keeps_every_version(window, panel, monkeypat
     assert not window.workspace.document.unsaved
 
 
+def test_the_recovery_copy_keeps_every_version(qtbot, window, panel, home):
+    gateless(window, panel)
+    window.files.autosave.write()
+    qtbot.waitUntil(lambda: not window.files.autosave.runner.busy)
+    (copy,) = home.rglob("*.tflow")
+    saved = tflow_core.load(copy)
+    assert (saved.edges, [variant.name for variant in saved.variants]) == (hall().edges, ["No gate"])
+
+
 def test_edits_count_from_when_the_file_was_opened_or_saved(window, panel, tmp_path):
     tflow_core.save(hall(), path := tmp_path / "hall.tflow")
     window.files.open(path)

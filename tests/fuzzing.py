@@ -32,7 +32,18 @@ VALUES = [
 ]
 SPLINTERS = [
     *('"', "'", ",", ";", "\t", "\n", "\r", "\0", " ", "#", "<", ">", "&", "&x;", "=", "-", "+", ":", "/"),
-    *("\\", "\ufeff", "é", "\x1b[2J", "<a>" * 3000, "[" * 3000, "x" * 20_000, "9999-99-99", "0001-01-01"),
+    *(
+        "\\",
+        "\ufeff",
+        "é",
+        "\x1b[2J",
+        "<a>" * 3000,
+        "[" * 3000,
+        "x" * 20_000,
+        " " * 20_000,
+        "9999-99-99",
+        "0001-01-01",
+    ),
 ]
 _NUMBER = rb"[+-]?\d+(?:\.\d+)?"
 _WORD = rb"[A-Za-z_][\w.-]*"
@@ -168,6 +179,7 @@ def main():
                     seen.add(kind)
                     (path := kept / f"{len(seen)}-{name}").write_bytes(mutant)
                     print(f"{format}: {path}\n{fault[-1200:]}", flush=True)
+        print(f"{format}: done", flush=True)
     print(f"{len(seen)} kinds of fault")
     if not seen:
         kept.rmdir()

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from tflow_core import InputError
-from tflow_core.model.numbers import exact, exact_text, plain
+from tflow_core.model.numbers import exact, exact_text, less, plain, ratio
 
 
 @pytest.mark.parametrize(
@@ -57,3 +57,14 @@ def test_exact_text_reads_back():
 
 def test_plain_keeps_large_whole_numbers_exact():
     assert (plain(Fraction(2**70 + 1)), plain(Fraction(1, 4))) == (2**70 + 1, 0.25)
+
+
+def test_the_quick_ways_agree_with_fractions():
+    rng = random.Random(3)
+    for _ in range(500):
+        a, b, c = rng.randrange(-20, 20), rng.choice((-4, 1, 2, 7, 1000)), Fraction(rng.randrange(-9, 9), 2)
+        assert ratio(a, b) == Fraction(a, b)
+        assert isinstance(ratio(a, b), int) == (a % b == 0)
+        assert less(ratio(a, b), c) == (Fraction(a, b) < c)
+        text = f"{rng.choice(('', '0', '12'))}.{rng.randrange(1000):03}"
+        assert exact(text) == Fraction(text)

@@ -83,3 +83,13 @@ def test_formatting_for_reading():
     assert units.format_clock(90_000) == "1d 01:00:00"
     assert units.format_moment(Fraction(1, 2), EPOCH) == "2027-06-01 12:00:00.5 UTC"
     assert units.format_rate(Fraction(1, 2), "vehicles") == "1,800 vehicles/h"
+
+
+@pytest.mark.parametrize("word", ["none", " Never", "open"])
+def test_words_for_no_end_are_not_a_capacity(word):
+    assert units.is_endless(word)
+    with pytest.raises(InputError, match="0 for nothing at all"):
+        units.parse_amount(word, "people")
+    for text in (word, f"{word}/h"):
+        with pytest.raises(InputError, match="0 for nothing at all"):
+            units.parse_rate(text, "people")

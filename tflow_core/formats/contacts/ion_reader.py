@@ -123,7 +123,7 @@ class IonReader:
             if start == "0":
                 self._notes.skip("hypothetical contact carries nothing", line)
             return
-        contact = self._rated(Contact(fields.time(start), fields.end(end), None, 0, line), *rest)
+        contact = self._rated((fields.time(start), fields.end(end), None, 0, line, 1), *rest)
         link = region.links[pair]
         if contact.end <= contact.start and ":" in end and ":" not in start:
             self._notes.skip("contact is over by the time the plan is loaded; see the option load_time", line)
@@ -135,7 +135,7 @@ class IonReader:
         else:
             link.by_start.setdefault(contact.start, []).append(contact)
 
-    def _rated(self, contact: Contact, rate: str, last: str | None = None) -> Contact:
+    def _rated(self, contact: tuple[Any, ...], rate: str, last: str | None = None) -> Contact:
         """The contact with a line's rate, and with its last number in the dialect's meaning."""
         start, end, _, delay, place, confidence = contact
         value = self._fields.number(rate)
@@ -209,9 +209,10 @@ class IonReader:
             contacts = self._after_touching(contacts)
         if self._dialect != "pycgr":
             contacts = self._with_delays(pair, contacts)
+        tail, head = pair
         for contact in self._plan.paced(contacts):
             try:
-                self._plan.add(*pair, contact)
+                self._plan.add(tail, head, contact)
             except InputError as error:
                 self._plan.fault(error, contact.place)
 
@@ -239,7 +240,8 @@ class IonReader:
             if delay is None:
                 delay = 0 if pair[0] == pair[1] else self._missing_delay(contact, last)
             if delay is not None:
-                usable.append(Contact(*contact[:3], delay, *contact[4:]))
+                start, end, rate, _, place, confidence = contact
+                usable.append(Contact(start, end, rate, delay, place, confidence))
         return usable
 
     def _missing_delay(self, contact: Contact, last: Number | None) -> Number | None:

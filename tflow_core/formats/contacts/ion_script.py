@@ -5,6 +5,8 @@ import re
 from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from tflow_core.errors import InputError
@@ -51,22 +53,21 @@ class Script:
                 change = sections.add if marker[1].lower() == "begin" else sections.discard
                 change((marker[2].lower(), marker[3]))
                 inside = any(("ionadmin", tag) in sections for tag in wanted)
-            elif words := self._words(line, number):
-                command = Command(number, words[0][0], "".join(words[1:2]), words[2:])
+            elif words := self._uncommented(line, number) if "#" in line else line.lower().split():
+                command = Command(number, words[0][0], words[1] if len(words) > 1 else "", words[2:])
                 if inside:
                     self.commands.append(command)
                 elif command.subject in ("contact", "range"):
                     self._notes.skip("line is outside the ionadmin sections that were read", number)
 
-    def _words(self, line: str, number: int) -> list[str]:
-        code, sign, _ = line.partition("#")
-        words = code.lower().split()
-        if sign and words[1:2] in (["contact"], ["range"]):
+    def _uncommented(self, line: str, number: int) -> list[str]:
+        words = line.partition("#")[0].lower().split()
+        if words[1:2] in (["contact"], ["range"]):
             self._notes.default("comment after a command was ignored; ION does not allow one", number)
-        elif sign and (name := _NAME.match(line)):
+        elif name := _NAME.match(line):
             with suppress(ValueError):
                 self.names[name[1]] = json.loads(name[2]).encode(errors="replace").decode()
-        elif sign and (end := _OPEN_END.match(line)):
+        elif end := _OPEN_END.match(line):
             self.open_end = end[1]
         return words
 
@@ -81,7 +82,7 @@ class Script:
         return dialect
 
     def _guess(self) -> tuple[str, str]:
-        kinds = Counter((command.verb, command.subject) for command in self.commands)
+        kinds = Counter(map(attrgetter("verb", "subject"), self.commands))
         contacts = [c.values for c in self.commands if c[1:3] == ("a", "contact") and len(c.values) in (5, 6)]
         if (
             self.is_host_file
@@ -149,8 +150,8 @@ class Fields:
         return str(number)
 
     def time(self, word: str) -> Number:
-        if _PLAIN_TIME.fullmatch(word):
-            after = self._offset + int(word) * SECOND
+        if (plain := _plain_time(word)) is not None:
+            after = self._offset + plain
         elif ":" in word:
             return unix_micros(word)
         elif self._is_ion and word[0] != "+" and word != "0":
@@ -187,6 +188,11 @@ class Fields:
             remark = f"The plan mixes dates with times after loading; it was loaded at {format_date(0, date)}"
             self._reading.notes.assume("load_time", date, remark)
         return self._loaded
+
+
+@lru_cache(maxsize=4096)  # a contact, its way back and its range have the same times
+def _plain_time(word: str) -> int | None:
+    return int(word) * SECOND if _PLAIN_TIME.fullmatch(word) else None
 
 
 def _load_time(script: Script, reading: Reading) -> int | None:

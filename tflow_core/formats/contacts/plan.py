@@ -252,7 +252,7 @@ def _window(contact: Contact) -> Window:
     )
 
 
-def _seconds(time: int) -> Number:
+def _seconds(time: Number) -> Number:
     return Fraction(time, SECOND) if time % SECOND else time // SECOND
 
 

@@ -73,7 +73,7 @@ def transform(points: Sequence[Point], origin: str, target: str) -> list[Point]:
 
 
 def fits_lon_lat(point: Point) -> bool:
-    return abs(point[0]) <= 180 and abs(point[1]) <= 90
+    return -180 <= point[0] <= 180 and -90 <= point[1] <= 90
 
 
 def wkt_points(text: str) -> list[Point]:

@@ -46,21 +46,29 @@ OPTIONS = (
 
 _CARS = {"all", "auto", "car", "sov", "drive", "c", "a"}
 _WALKERS = {"all", "walk", "foot", "ped", "pedestrian", "w"}
+# Opening one of these opens its network, if it has this heading.
+_COMPANIONS = {
+    "node.csv": "node_id",
+    "config.csv": "dataset_name",
+    "geometry.csv": "geometry_id",
+    "use_group.csv": "use_group",
+    "link_tod.csv": "link_id",
+}
 _CHANGING = ("capacity", "lanes", "free_speed", "allowed_uses")
 
 
 def recognises(source: Source) -> bool:
     if source.is_folder:
         return source.sibling("link.csv") is not None
-    if source.name.lower() == "node.csv":
-        return "node_id" in source.head.lower() and source.sibling("link.csv") is not None
+    if mark := _COMPANIONS.get(source.name.lower()):
+        return mark in source.head.lower() and source.sibling("link.csv") is not None
     if "from" not in source.head.lower() or not (keys := find_header(source, is_link_header)):
         return False
     return source.name.lower() == "link.csv" or {"link_id", "free_speed"} <= set(keys)
 
 
 def read(source: Source, reading: Reading) -> Scenario:
-    by_folder = source.is_folder or source.name.lower() == "node.csv"
+    by_folder = source.is_folder or source.name.lower() in _COMPANIONS
     if not (links := source.sibling("link.csv") if by_folder else source):
         raise InputError("there is no link.csv")
     scenario = _Reader(links, reading).scenario()

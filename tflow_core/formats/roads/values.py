@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -107,8 +106,12 @@ def thousandths(value: float) -> Number:
     """Rounded up to a millisecond or a millimetre, overlooking the noise of floating point."""
     if not value <= _LARGEST:
         raise BadValue("the length or travel time is out of range")
-    count = math.ceil(value * 1000 - 1e-6)
-    return Fraction(count, 1000) if count % 1000 else count // 1000
+    return _thousandths(math.ceil(value * 1000 - 1e-6))
+
+
+@lru_cache(maxsize=4096)  # the two ways of a street are mostly alike
+def _thousandths(count: int) -> Number:
+    return ratio(count, 1000)
 
 
 @lru_cache(maxsize=4096)

@@ -86,7 +86,9 @@ class Sheet(Part):
         self._depth -= 1
         if ":" in name:
             name = name.rpartition(":")[2]
-        if name == "v" or (name == "t" and not self._is_phonetic):
+        if name == "v" and self._cell.get("t") != "inlineStr":
+            self._value = "".join(self._texts)
+        elif name == "t" and self._cell.get("t") == "inlineStr" and not self._is_phonetic:
             self._value += "".join(self._texts)
         elif name == "c":
             place = self._cell.get("r")

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from tflow_core import InputError
+from tflow_core import InputError, load
 
 FOLDER, LINKS, HOUR = "gmns/riverside", "gmns/riverside/link.csv", 3600
 
@@ -67,3 +67,17 @@ def test_semicolons_and_decimal_commas(read):
 def test_a_start_past_midnight_is_refused(read):
     with pytest.raises(InputError, match="before 24:00"):
         read(FOLDER, start="25:00")
+
+
+@pytest.mark.parametrize("name", ["node", "config", "use_group", "link_tod"])
+def test_a_companion_opens_its_network(read, name):
+    assert read(f"{FOLDER}/{name}.csv").scenario == read(FOLDER).scenario
+
+
+@pytest.mark.parametrize(("head", "nodes"), [("2", ["1", "2"]), ("Total", ["1", "2", "Total"])])
+def test_a_total_is_a_node_only_if_a_link_uses_it(tmp_path, head, nodes):
+    (tmp_path / "node.csv").write_text("node_id,x_coord,y_coord\n1,0,0\n2,500,0\nTotal,500,0\n")
+    (tmp_path / "link.csv").write_text(f"link_id,from_node_id,to_node_id,length\na,1,{head},500\n")
+    scenario = load(tmp_path)
+    assert [node.id for node in scenario.nodes] == nodes
+    assert ("Skipped 1: the row looks like a total (node.csv line 4)" in scenario.warnings) == (head == "2")

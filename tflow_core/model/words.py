@@ -22,12 +22,14 @@ class Words:
 _ROADS = Words("place", "road", "opening", "source", "exit", "capacity", "travel time")
 _BUILDING = Words("place", "passage", "opening", "source", "exit", "capacity", "travel time")
 _CONTACTS = Words("node", "link", "contact", "source", "destination", "data rate", "light time")
+_MOST_PASSAGES = 5000  # Anything larger is a town, even if its file does not say so.
 
 
 def words_for(scenario: Scenario) -> Words:
     if scenario.kind == "contacts":
         return _CONTACTS
-    return _ROADS if scenario.unit == "vehicles" or scenario.crs else _BUILDING
+    outdoors = scenario.unit == "vehicles" or scenario.crs or len(scenario.edges) > _MOST_PASSAGES
+    return _ROADS if outdoors else _BUILDING
 
 
 def edge_label(scenario: Scenario, edge: Edge) -> str:
@@ -42,4 +44,6 @@ def counted(count: int, noun: str) -> str:
 def listed(names: Sequence[str], most: int = 4) -> str:
     """`A, B and C`, or `A, B, C, D and 7 more`."""
     shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
+    if len(shown) > 2 and any(", " in name for name in shown):
+        return f"{'; '.join(shown[:-1])}; and {shown[-1]}"
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))

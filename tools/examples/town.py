@@ -226,7 +226,6 @@ def town_map() -> Background:
     sheet.area([*coast, (MAP[2], MAP[1]), (MAP[0], MAP[1])], WATER)
     for district in DISTRICTS.values():
         sheet.text(district.label, district.name.upper(), LETTERING, 68)
-    sheet.text((4350, 230), "S A L T M E R E   B A Y", (70, 135, 200, 220), 85)
     fade_edges(sheet.image)
     return sheet.background()
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from tflow_core.control import Control
 from tflow_core.engine.preflow import Preflow
+from tflow_core.engine.rivals import starting_over
 from tflow_core.model.columns import Ints
 
 _JUMPS_BEFORE_STRIDES_DOUBLE = 8
@@ -32,7 +33,7 @@ def least_deadline(short: Preflow, wanted: int, control: Control, enough: Preflo
         guess = min(low + trend, _MOST_GROWTH * low, (low + high) // 2)
         trial = short.copy()
         trial.advance(max(low + stride, guess, _still_short_until(short, wanted, limit)))
-        trial.maximise(control)
+        trial.maximise(control, starting_over(trial.network, trial.deadline))
         probes, overshot = probes + 1, trial.delivered >= wanted
         gain = trial.delivered - short.delivered
         trend = (wanted - trial.delivered) * (trial.deadline - low) // gain if gain and not enough else 0

@@ -91,6 +91,27 @@ def repacked(graph: Graph, free: int = 0) -> Graph:
     )
 
 
+def grown(graph: Graph) -> Graph:
+    """A copy with twice the room to spare."""
+    return repacked(graph, 2 * (len(graph.pool) - int(graph.counts["used"][0])))
+
+
+def work_of(graph: Graph) -> int:
+    """A count of the kernels' steps so far, which unlike time is the same on every run."""
+    return int(graph.counts["work"][0])
+
+
+def arrival_rates(graph: Graph, nodes: Ints, start: int, end: int) -> Ints:
+    """Two rows: `start` and the later ticks before `end` when the nodes' net inflow changes, and to what."""
+    nets = [graph.pool[span["first"] : span["first"] + span["size"]] for span in graph.nets[nodes]]
+    ticks = np.concatenate([[start], *(np.maximum(net["tick"], start) for net in nets)])
+    changes = np.concatenate([[0], *(np.diff(net["value"], prepend=0) for net in nets)])
+    order = np.argsort(ticks)
+    ticks, rates = ticks[order], np.cumsum(changes[order])
+    steps = np.array((ticks, rates))[:, (np.diff(ticks, append=end) > 0) & (ticks < end)]
+    return steps[:, np.diff(steps[1], prepend=steps[1, :1] + 1) != 0]
+
+
 def read_plan(graph: Graph, arc_of_window: Ints, network: Network) -> Plan:
     """The flow on each arc, which is its twin's residual, cut up by window."""
     windows = np.flatnonzero(arc_of_window >= 0)

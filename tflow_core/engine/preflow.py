@@ -3,30 +3,28 @@
 All supplies start as stock at their nodes. Push and relabel (kernels/push.py) drives stock towards sinks with
 room, and a backward search (kernels/search.py) renews the distances now and then. When no excess can reach
 a sink, the search's labels are a minimum cut. Stranded excess is then sent back the way it came.
-Nothing is sized by the number of ticks.
+If that takes long, rival attempts join in (driving.py, rivals.py). Nothing is sized by the number of ticks.
 """
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from tflow_core.control import Control
-from tflow_core.engine.graph import build_graph, read_plan, repacked, step_functions
+from tflow_core.engine import driving
+from tflow_core.engine.driving import BOLD, CAREFUL, WORK_BETWEEN_REPORTS, Attempt, Rule
+from tflow_core.engine.graph import build_graph, grown, read_plan, repacked, step_functions, work_of
 from tflow_core.engine.kernels import layout
 from tflow_core.engine.kernels.booking import release
-from tflow_core.engine.kernels.push import push
 from tflow_core.engine.kernels.repair import adopt, repair
-from tflow_core.engine.kernels.search import search
 from tflow_core.engine.network import Network
 from tflow_core.model.columns import Ints, ints, times
 from tflow_core.plans.plan import Plan
 
-_MEAN_LENGTH = 16
-_PUSHING_PER_SEARCHING = 0.5
-_WORK_BETWEEN_REPORTS = 200_000
 _REPAIR_WORK_A_PIECE = 100
 
 
@@ -39,27 +37,25 @@ class Preflow:
         self._forward = np.zeros(len(self.graph.arcs), dtype=bool)
         self._forward[self._arc_of_window[self._arc_of_window >= 0]] = True
         self._backward = self._forward[self.graph.arcs["twin"]]
-        self._offers = np.empty(16 * len(self.graph.arcs) + len(self.graph.nodes), layout.OFFER)
-        self._buckets = np.empty(layout.LONGEST_ARC + 1, dtype=np.int64)
         self._open_sinks = network.sink_node
         self._released = np.zeros(len(network.supply_node), dtype=bool)
         self._settled = self._released.copy()
         self.graph.nodes["keep"][network.sink_node] = network.sink_room
-        self.graph.arcs["length"] = self._lengths()
+        self.graph.arcs["length"] = self.lengths(BOLD)
+        self._bold_lost = False
 
-    def _lengths(self) -> Ints:
+    def lengths(self, rule: Rule) -> Ints:
         """Lengths that follow transit keep distances to a few steps a node. Undoing flow is nearly free."""
         transit = self.graph.arcs["transit"][self._forward]
-        scale = _MEAN_LENGTH / max(transit.sum(dtype=float) / max(len(transit), 1), 1)
         lengths = self._backward.astype(np.int64)
-        lengths[self._forward] = np.minimum(1 + np.rint(transit * scale), layout.LONGEST_ARC)
+        mean = transit.sum(dtype=float) / max(len(transit), 1)
+        lengths[self._forward] = driving.lengths(transit, mean, rule)
         return lengths
 
     def copy(self) -> "Preflow":
         """It shares nothing that changes, so another thread may work on it."""
         other = copy.copy(self)
         other.graph, other._released = repacked(self.graph), self._released.copy()
-        other._offers, other._buckets = np.empty_like(self._offers), np.empty_like(self._buckets)
         return other
 
     @property
@@ -114,10 +110,10 @@ class Preflow:
         arcs = np.flatnonzero((edge_of_arc[:-1] >= 0) & (spans["size"][edge_of_arc[:-1]] > 0))
         self._each(adopt, arcs, spans[edge_of_arc[arcs]], pieces)
         budget = self.work + _REPAIR_WORK_A_PIECE * (len(pieces) + 1000)
-        while (status := repair(self.graph, self._forward, self.work + _WORK_BETWEEN_REPORTS)) != layout.DONE:
+        while (status := repair(self.graph, self._forward, self.work + WORK_BETWEEN_REPORTS)) != layout.DONE:
             control.step("Repairing the last plan")
             if status == layout.POOL_FULL:
-                self._grow()
+                self.graph = grown(self.graph)
             elif self.work > budget:
                 return False
         return True
@@ -126,10 +122,14 @@ class Preflow:
         """Let each of the network's sinks take this much. A room must not fall below what it has received."""
         self.graph.nodes["keep"][self.network.sink_node] = rooms
 
-    def maximise(self, control: Control) -> None:
-        """Deliver all that can be in by the deadline."""
+    def maximise(self, control: Control, rivals: Iterable[Attempt] | None = None) -> None:
+        """Deliver all that can be in by the deadline. `rivals` are other attempts at the same."""
         wanted = max(min(int(self.graph.nodes["held"].sum()), self.network.unlimited), 1)
-        self._drive(lambda: control.step("Finding routes", self.delivered / wanted))
+        self._drive(
+            lambda: control.step("Finding routes", self.delivered / wanted),
+            self._open_sinks,
+            rivals or self._carefully(),
+        )
         # No way leads from the excess across a minimum cut, so later work can stay on this side of it.
         self.graph.nodes["floor"][:-1] = self.cut()
         self._open_sinks = self.network.sink_node[self.cut()[self.network.sink_node] == self.deadline]
@@ -152,9 +152,7 @@ class Preflow:
         if not earlier.any():
             self.graph.arcs["length"] = self._backward
         self.graph.arcs["length"][self._refunds[~earlier]] = 1
-        open_sinks, self._open_sinks = self._open_sinks, self._open_sinks[:0]
-        self._drive(lambda: control.step("Completing the plan"))
-        self._open_sinks = open_sinks
+        self._drive(lambda: control.step("Completing the plan"), self._open_sinks[:0], self._carefully())
         self.graph.nodes["keep"], self.graph.arcs["length"] = rooms, lengths
 
     def plan(self, control: Control) -> Plan:
@@ -165,48 +163,36 @@ class Preflow:
         """The flow as it is. It is a plan only on the sinks' side of the cut."""
         return read_plan(self.graph, self._arc_of_window, self.network)
 
-    def _drive(self, report: Callable[[], None]) -> None:
-        self.graph.nodes["ceiling"] = self.deadline
-        while True:
-            report()
-            effort = self._search(report)
-            if not self.graph.counts["tasks"][0]:
-                return
-            until = self.work + int(_PUSHING_PER_SEARCHING * effort) + 500
-            while self.work < until:
-                status = push(self.graph, min(until, self.work + _WORK_BETWEEN_REPORTS))
-                if status == layout.DONE:
-                    break
-                if status == layout.POOL_FULL:
-                    self._grow()
-                report()
+    def _drive(self, report: Callable[[], None], open_sinks: Ints, rivals: Iterable[Attempt]) -> None:
+        """Boldly; and if that takes long, in a race with the rivals."""
+        before, lengths = self.work, self.graph.arcs["length"].copy()
+        # With few sources the rivals are cheap, so they join early.
+        budget = min(40 + 4 * len(self._refunds), 400) * len(lengths) + WORK_BETWEEN_REPORTS
+        budget += 40 * int(self.graph.residuals["size"].sum())
+        self.graph.counts["work"] = 0
+        report()
+        self.graph, winner = driving.race(
+            chain([self._boldly(open_sinks)], rivals), budget // 8 if self._bold_lost else budget, report
+        )
+        self._bold_lost = winner > 0
+        self.graph.arcs["length"], self.graph.counts["work"] = lengths, before + self.work
 
-    def _search(self, report: Callable[[], None]) -> int:
-        """Returns the work that it took."""
-        if (self.graph.nodes["held"][self._open_sinks] >= self.graph.nodes["keep"][self._open_sinks]).any():
-            # A sink that has filled up can pass on what it took earlier, which opens a way below the floor.
-            self.graph.nodes["floor"] = 0
-            self.graph.nodes["ceiling"] = self.deadline
-            self._open_sinks = self._open_sinks[:0]
-        while True:
-            before, status = self.work, search(self.graph, self._offers, self._buckets)
-            if status == layout.DONE:
-                return self.work - before
-            if status == layout.POOL_FULL:
-                self._grow()
-            elif status == layout.OFFERS_FULL:
-                self._offers = np.empty(4 * len(self._offers), layout.OFFER)
-            report()
+    def _boldly(self, open_sinks: Ints) -> Attempt:
+        for graph in driving.attempt(self.graph, BOLD, open_sinks):
+            self.graph = graph
+            yield graph
+
+    def _carefully(self) -> Iterator[Attempt]:
+        """One rival, which starts from wherever the bold attempt has got to."""
+        graph = repacked(self.graph)
+        graph.counts["work"], graph.nodes["floor"] = 0, 0
+        yield driving.attempt(graph, CAREFUL, self._open_sinks[:0])
 
     def _each(self, kernel: Callable[..., int], *columns: Any) -> None:
         done = 0
         while (done := kernel(self.graph, *columns, done)) < len(columns[0]):
-            self._grow()
-
-    def _grow(self) -> None:
-        self.graph = repacked(self.graph, 2 * (len(self.graph.pool) - int(self.graph.counts["used"][0])))
+            self.graph = grown(self.graph)
 
     @property
     def work(self) -> int:
-        """A count of the kernels' steps so far, which unlike time is the same on every run."""
-        return int(self.graph.counts["work"][0])
+        return work_of(self.graph)

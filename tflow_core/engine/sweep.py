@@ -12,8 +12,10 @@ import numpy as np
 
 from tflow_core.control import Control
 from tflow_core.engine.deadlines import least_deadline
+from tflow_core.engine.graph import arrival_rates
 from tflow_core.engine.network import Network
 from tflow_core.engine.preflow import Preflow
+from tflow_core.engine.rivals import going_on
 from tflow_core.model.columns import Ints
 from tflow_core.plans.plan import Plan
 
@@ -26,6 +28,7 @@ FEWEST_WINDOWS_TO_SHARE = 5000
 _STAGES = 6
 _WORK_OF_A_STEP = 20_000  # spent outside the kernels
 _SHORTEST_JUMP = 4
+_LONG_IDLE = 16  # steps without an arrival, after which the next one is searched for
 _STRIDE_GROWTH = 16
 
 
@@ -42,7 +45,7 @@ def sweep(
     flow: Preflow, horizon: int, wanted: int, straight_for: Straight, control: Control
 ) -> Iterator[Step]:
     """From a maximum flow, until `wanted` quanta are in or the deadline reaches `horizon`."""
-    steps, stride, gain = 0, _STRIDE_GROWTH, -1
+    steps, idle, stride, gain = 0, 0, _STRIDE_GROWTH, -1
     while flow.delivered < wanted and flow.deadline < horizon:
         if flow.deadline >= ALWAYS_EVERY_TICK and flow.work + steps * _WORK_OF_A_STEP > MOST_WORK:
             yield from _samples(flow, wanted, control)
@@ -52,6 +55,13 @@ def sweep(
         flow.maximise(control)
         yield Step(flow, None)
         steps, gain, moves = steps + 1, flow.delivered - before, flow.cut() > cut
+        idle = 0 if gain else idle + 1
+        if idle % _LONG_IDLE == _LONG_IDLE - 1:
+            resumes = min(least_deadline(flow, flow.delivered + 1, control).flow.deadline, horizon)
+            if resumes - 1 > flow.deadline:
+                flow = _jumped(flow, resumes - 1, control)
+                yield Step(flow, None)
+            continue
         if gain != last_gain or flow.delivered >= wanted:
             continue
         ticks = min(straight_for(flow.cut(), flow.deadline, moves, gain), horizon - flow.deadline)
@@ -60,9 +70,7 @@ def sweep(
         for attempt in count():
             if ticks < _SHORTEST_JUMP:
                 break
-            trial = flow.copy()
-            trial.advance(flow.deadline + ticks)
-            trial.maximise(control)
+            trial = _jumped(flow, flow.deadline + ticks, control)
             steps += 1
             steady = _steady_ticks(trial, flow.sinks_with_room(), flow.deadline, gain)
             if steady == ticks and trial.delivered == flow.delivered + gain * ticks:
@@ -113,16 +121,17 @@ def joined(network: Network, plans: list[Plan], cuts: list[Ints]) -> Plan:
     return Plan(edge, start, end, rate, network.tick, network.quantum)
 
 
+def _jumped(flow: Preflow, deadline: int, control: Control) -> Preflow:
+    later = flow.copy()
+    later.advance(deadline)
+    later.maximise(control, going_on(flow, deadline))
+    return later
+
+
 def _steady_ticks(flow: Preflow, sinks: Ints, since: int, gain: int) -> int:
     """For how long after `since` the sinks take in exactly `gain` a tick."""
-    spans = flow.graph.nets[sinks]
-    nets = [flow.graph.pool[span["first"] : span["first"] + span["size"]] for span in spans]
-    ticks = np.concatenate([[since], *(np.maximum(net["tick"], since) for net in nets)])
-    changes = np.concatenate([[0], *(np.diff(net["value"], prepend=0) for net in nets)])
-    order = np.argsort(ticks)
-    ticks, rate = ticks[order], np.cumsum(changes[order])
-    off = (rate != gain) & (np.diff(ticks, append=flow.deadline) > 0)
-    return int(ticks[off][0] if off.any() else flow.deadline) - since
+    ticks, rates = arrival_rates(flow.graph, sinks, since, flow.deadline)
+    return int(ticks[rates != gain].min(initial=flow.deadline)) - since
 
 
 def _samples(flow: Preflow, wanted: int, control: Control) -> Iterator[Step]:
@@ -135,6 +144,5 @@ def _samples(flow: Preflow, wanted: int, control: Control) -> Iterator[Step]:
     spaced = {first + (last - first) * k // SAMPLES for k in range(SAMPLES)}
     for deadline in sorted(spaced | {last - 1, last, final.deadline}):
         if deadline > first:
-            flow.advance(deadline)
-            flow.maximise(control)
+            flow = _jumped(flow, deadline, control)
             yield Step(flow, None)

@@ -64,6 +64,7 @@ def _compile() -> None:
 
     from tflow_core.engine.network import to_network
     from tflow_core.engine.preflow import Preflow
+    from tflow_core.engine.rivals import starting_over
     from tflow_core.model.scenario import Edge, Node, Scenario, Sink, Supply, Window
 
     nodes = Node("a", supplies=(Supply(9),)), Node("b", sink=Sink())
@@ -74,6 +75,7 @@ def _compile() -> None:
     flow.advance(3)
     flow.maximise(control)
     flow.adopt(flow.plan(control), np.zeros(1, dtype=np.int64), control)
+    next(next(starting_over(flow.network, 3)))
     if folder := cache_folder():
         (folder / "complete").touch()
 

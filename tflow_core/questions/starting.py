@@ -49,7 +49,9 @@ def maximum_flow(scenario: Scenario, network: Network, deadline: int, request: R
     if previous and not flow.adopt(previous.plan, edge_numbers(previous.scenario, scenario), request.control):
         flow = empty_flow(network, request)
         flow.advance(deadline)
-    flow.maximise(request.control)
+    from tflow_core.engine.rivals import starting_over
+
+    flow.maximise(request.control, starting_over(network, deadline))
     return flow
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from tflow_core import Cancelled, Edge, Node, Scenario, Sink, Supply, Window, solve
 from tflow_core.control import Control
-from tflow_core.engine import cache, preflow
+from tflow_core.engine import cache, driving, preflow
 from tflow_core.engine.kernels import layout
 from tflow_core.engine.network import to_network
 from tflow_core.model.grid_town import grid_town
@@ -32,20 +32,20 @@ def looping(seed, ticks=10**9):
 
 def test_a_billion_ticks_take_little_work(monkeypatch):
     solve(looping(0), "max-flow")
-    statuses, search = [], preflow.search
-    monkeypatch.setattr(preflow, "search", lambda *given: statuses.append(search(*given)) or statuses[-1])
+    statuses, search = [], driving.search
+    monkeypatch.setattr(driving, "search", lambda *given: statuses.append(search(*given)) or statuses[-1])
     for seed in range(400):
         limit = len(statuses) + 500
         assert solve(looping(seed), "max-flow", cancel=lambda limit=limit: len(statuses) > limit).optimal
     assert layout.CYCLE_CANCELLED in statuses
 
 
-def test_running_out_of_room_changes_nothing():
+def test_running_out_of_room_changes_nothing(monkeypatch):
     scenario = looping(3)
     expected = solve(scenario, "max-flow").delivered
     flow = preflow.Preflow(to_network(scenario, scenario.deadline))
     flow.graph = flow.graph._replace(pool=flow.graph.pool[: flow.graph.counts["used"][0] + 8])
-    flow._offers = flow._offers[: len(flow.graph.nodes)]
+    monkeypatch.setattr(driving, "_OFFERS_AN_ARC", 0)
     flow.advance(scenario.deadline)
     flow.maximise(Control())
     assert flow.delivered * flow.network.quantum == expected
@@ -65,13 +65,13 @@ def test_a_solve_can_be_cancelled_at_any_point(question):
 def test_the_sweep_through_the_deadlines_can_be_cancelled(monkeypatch):
     stop, maximise, deadlines = Event(), preflow.Preflow.maximise, []
 
-    def pause_from_the_fifth(flow, control):
+    def pause_from_the_fifth(flow, control, rivals=None):
         deadlines.append(flow.deadline)
         if flow.deadline >= 5:
             stop.set()
             while True:
                 control.check()
-        maximise(flow, control)
+        maximise(flow, control, rivals)
 
     monkeypatch.setattr(preflow.Preflow, "maximise", pause_from_the_fifth)
     with pytest.raises(Cancelled):

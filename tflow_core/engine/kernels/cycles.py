@@ -10,14 +10,24 @@ from tflow_core.engine.kernels.moves import move, pieces_around
 from tflow_core.engine.kernels.pool import buffer, copy, has_room, view
 from tflow_core.engine.kernels.rates import lesser
 
-# Each cancelling restarts the search, which costs more than a few hundred laps do.
-_LAPS_WORTH_CANCELLING = 400
+_CYCLES_TRIED = 8
 
 
 @kernel
-def cancel_cycle(graph: Graph, offers: Records, index: int) -> int:
-    """Cancel the first cycle on the way from an offer to its target, if it could be lapped many times."""
-    first, last = _first_cycle(graph, offers, index)
+def cancel_cycle(graph: Graph, offers: Records, index: int, laps: int) -> int:
+    """Cancel a cycle on the way from an offer to its target, if one could be lapped `laps` times."""
+    for _ in range(_CYCLES_TRIED):
+        first, index = _first_cycle(graph, offers, index)
+        if first < 0:
+            break
+        status = _cancel(graph, offers, first, index, laps)
+        if status != DONE:
+            return status
+    return DONE
+
+
+@kernel
+def _cancel(graph: Graph, offers: Records, first: int, last: int, laps: int) -> int:
     transit, pieces, at = 0, 0, first
     while at != last:
         transit += graph.arcs[offers[at].arc].transit
@@ -34,12 +44,13 @@ def cancel_cycle(graph: Graph, offers: Records, index: int) -> int:
     while at != last:
         size = lesser(rates[:size], view(graph.pool, graph.residuals[offers[at].arc]), delay, work)
         copy(work, rates, size)
+        graph.counts[0].work += 1 + size // 4
         delay += graph.arcs[offers[at].arc].transit
         at, arcs = offers[at].parent, arcs + 1
     open_ticks = 0
     for k in range(size - 1):
         open_ticks += rates[k + 1].tick - rates[k].tick if rates[k].value else 0
-    if open_ticks // _LAPS_WORTH_CANCELLING < -transit:
+    if open_ticks // laps < -transit:
         return DONE
     if not has_room(graph, pieces + arcs * size):
         return POOL_FULL
@@ -58,6 +69,7 @@ def _first_cycle(graph: Graph, offers: Records, index: int) -> tuple[int, int]:
     at = index
     while at >= 0 and not graph.nodes[offers[at].node].visited:
         graph.nodes[offers[at].node].visited = at + 1
+        graph.counts[0].work += 1
         at = offers[at].parent
     first = graph.nodes[offers[at].node].visited - 1 if at >= 0 else -1
     while index != at:

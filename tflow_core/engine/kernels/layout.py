@@ -48,7 +48,7 @@ OFFER = _record("node", "tick", "arc", "parent", "next")
 
 TASK = _record("key", "node")
 
-COUNTS = _record("used", "deadline", "tasks", "work", "searches", "pushes")
+COUNTS = _record("used", "deadline", "tasks", "work")
 
 
 class Graph(NamedTuple):

@@ -26,7 +26,6 @@ def move(graph: Graph, number: int, rates: Records, work: Records) -> None:
     add(pool, counts, graph.nets[arc.head], rates, arc.transit, 1, work)
     graph.nodes[tail].held -= amount
     graph.nodes[arc.head].held += amount
-    counts.pushes += 1
 
 
 @kernel

@@ -21,11 +21,11 @@ from tflow_core.engine.kernels.moves import enqueue
 from tflow_core.engine.kernels.pool import buffer, has_room, splice, view
 from tflow_core.engine.kernels.rates import last_open, spare
 
-_STEPS_BETWEEN_CYCLE_TESTS = 32
-
 
 @entry
-def search(graph: Graph, offers: Records, buckets: Records) -> int:
+def search(
+    graph: Graph, offers: Records, buckets: Records, steps_between_tests: int, laps: int, may_stop: bool
+) -> int:
     """Renew the distances, and queue the nodes whose excess can reach a target.
 
     If it queues none, each node's `latest` + 1 is a minimum cut. Any status but DONE calls for a new search.
@@ -38,7 +38,7 @@ def search(graph: Graph, offers: Records, buckets: Records) -> int:
     while taken < made:
         while buckets[distance & LONGEST_ARC] < 0:
             distance += 1
-            if counts.tasks and not unplaced:
+            if may_stop and counts.tasks and not unplaced:
                 return _guess_the_rest(graph, distance)
         index = buckets[distance & LONGEST_ARC]
         offer = offers[index]
@@ -56,8 +56,8 @@ def search(graph: Graph, offers: Records, buckets: Records) -> int:
         if node.latest >= node.spare_from and not node.queued:
             enqueue(graph, offer.node, distance)
             unplaced -= 1
-        if span.size % _STEPS_BETWEEN_CYCLE_TESTS == 0:
-            status = cancel_cycle(graph, offers, index)
+        if span.size % steps_between_tests == 0:
+            status = cancel_cycle(graph, offers, index, laps)
             if status in (CYCLE_CANCELLED, POOL_FULL):
                 return status
         counts.work += node.arcs_to - node.arcs_from + (node.cursor - passed) // 8
@@ -105,7 +105,7 @@ def _reset(graph: Graph, offers: Records, buckets: Records) -> tuple[int, int]:
     Returns the number of offers, or -1 for lack of room, and of nodes with excess that may be in reach.
     """
     counts, made, unplaced = graph.counts[0], 0, 0
-    counts.tasks, counts.searches = 0, counts.searches + 1
+    counts.tasks = 0
     counts.work += len(graph.nodes)
     for bucket in range(len(buckets)):
         buckets[bucket] = -1

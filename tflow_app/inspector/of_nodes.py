@@ -96,7 +96,7 @@ OF_SCENARIO = (
         ),
         change=_change_unit,
     ),
-    field("resolution", "resolution", q.DURATION, "Times are placed on this grid, always on the safe side"),
+    field("resolution", "resolution", q.DURATION, "Times are placed on this grid, on the safe side"),
     field(
         "epoch",
         "start date",

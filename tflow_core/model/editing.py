@@ -20,7 +20,8 @@ def _merged(old: tuple[_Item, ...], new: Iterable[_Item]) -> tuple[_Item, ...]:
     waiting: dict[str, _Item] = {item.id: item for item in new}
     if not waiting:
         return old
-    return (*[waiting.pop(item.id, item) for item in old], *waiting.values())
+    kept = [waiting.pop(item.id, item) for item in old]
+    return tuple(kept + list(waiting.values()))
 
 
 def remove(scenario: Scenario, nodes: Iterable[str] = (), edges: Iterable[str] = ()) -> Scenario:
@@ -42,7 +43,7 @@ def with_terminals(
     for id in (*(sources or ()), *(sinks or ())):
         scenario.node(id)
     if sinks:
-        sinks = {_arrivals_at(scenario, id): room for id, room in sinks.items()}
+        sinks = {arrivals_at(scenario, id): room for id, room in sinks.items()}
 
     def changed(node: Node) -> Node:
         if sources is not None and (node.supplies or node.id in sources):
@@ -54,7 +55,7 @@ def with_terminals(
     return replace(scenario, nodes=tuple(map(changed, scenario.nodes)))
 
 
-def _arrivals_at(scenario: Scenario, id: str) -> str:
+def arrivals_at(scenario: Scenario, id: str) -> str:
     """A zone that routes may not pass through is read as two nodes, and names the one that receives."""
     twin = (scenario.node(id).extra or {}).get("arrivals")
     return twin if isinstance(twin, str) and twin in scenario.node_index else id

@@ -14,6 +14,7 @@ import numpy as np
 from tflow_core.engine.network import Network, to_network
 from tflow_core.errors import CheckFailed, InputError
 from tflow_core.model.columns import Ints
+from tflow_core.model.editing import arrivals_at
 from tflow_core.model.numbers import Number, quoted
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount
@@ -77,9 +78,13 @@ def _checked_order(scenario: Scenario, order: Sequence[str] | None) -> Sequence[
         raise InputError(
             "the question priority needs an order: list the sources or sinks, the most important first"
         )
-    for id, count in Counter(order).items():
+    for id in order:
         if id not in scenario.node_index:
             raise InputError(f"order: there is no node {quoted(id)}")
+    order = [
+        id if (node := scenario.node(id)).supplies or node.sink else arrivals_at(scenario, id) for id in order
+    ]
+    for id, count in Counter(order).items():
         if not (scenario.node(id).supplies or scenario.node(id).sink):
             raise InputError(f"order: {quoted(id)} is neither a source nor a sink")
         if count > 1:

@@ -79,9 +79,8 @@ def with_quickest_summary(answer: Answer) -> Answer:
     if scenario.deadline is not None:
         margin = scenario.deadline - answer.time
         side = "before" if margin > 0 else "after"
-        lines.append(
-            f"That is {f'{format_duration(max(margin, -margin))} {side}' if margin else 'right on'} the deadline."
-        )
+        slack = f"{format_duration(max(margin, -margin))} {side}" if margin else "right on"
+        lines.append(f"That is {slack} the deadline.")
     return replace(answer, summary=(*lines, *obstacles(answer)))
 
 

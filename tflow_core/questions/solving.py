@@ -15,6 +15,7 @@ from tflow_core.model.units import format_duration, parse_time
 from tflow_core.model.words import words_for
 from tflow_core.options import settle_options
 from tflow_core.questions.answer import Answer
+from tflow_core.questions.early_arrivals import with_early_arrivals_noted
 from tflow_core.questions.request import Request
 from tflow_core.questions.table import QUESTIONS, Method, Question
 
@@ -47,7 +48,7 @@ def solve(
     warnings = list(_ignored_fields(scenario, asked))
     due = _deadline(scenario, asked, deadline, warnings)
     answer = chosen.function()(scenario, Request(due, settled, control, previous))
-    return replace(
+    answer = replace(
         answer,
         question=asked.name,
         method=answer.method or chosen.name,
@@ -55,6 +56,7 @@ def solve(
         warnings=tuple(dict.fromkeys((*scenario.warnings, *warnings, *answer.warnings))),
         seconds=time.perf_counter() - began,
     )
+    return with_early_arrivals_noted(answer)
 
 
 def _look_up(question: str, method: str | None) -> tuple[Question, Method]:
@@ -125,6 +127,7 @@ def last_arrival(scenario: Scenario) -> Number | None:
     """The moment on the grid after which nothing more can arrive, if there is one."""
     columns, step = scenario.columns, scenario.resolution
     rows = columns.rate.unlimited | (columns.rate.top > 0)
+    rows |= np.array([window.rate_slope > 0 for window in columns.windows], dtype=bool)
     if columns.end.unlimited[rows].any():
         rows &= np.isin(columns.edge_head[columns.edge], columns.sink_node)
         if columns.end.unlimited[rows].any():

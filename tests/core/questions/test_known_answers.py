@@ -128,3 +128,12 @@ def test_a_month_in_milliseconds_needs_little_memory(samples):
     )
     assert json.loads(done.stdout)["delivered"] == 1_863_306_754_000
     assert int(done.stderr.split()[-1]) < 500_000
+
+
+def test_the_default_deadline_counts_an_edge_that_opens_as_it_grows():
+    scenario = put(
+        static("a b 2 3", {"a": None}, ["b"]),
+        edges=[Edge("a-b", "a", "b", [Window(0, 10, 0, 3, rate_slope=2)])],
+    )
+    answer = solve(scenario, "parametric", lambda_max=1)
+    assert (answer.time, answer.delivered) == (13, 20)

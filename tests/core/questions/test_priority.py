@@ -5,7 +5,7 @@ import pytest
 
 from tests.known import ccrp
 from tests.oracle import most_by, random_scenario
-from tflow_core import InputError, solve
+from tflow_core import Edge, InputError, Node, Scenario, Sink, Supply, Window, solve
 
 
 @pytest.mark.parametrize("storage", [False, True])
@@ -32,3 +32,11 @@ def test_each_terminal_gets_the_most_that_those_before_it_leave(storage):
 def test_a_bad_order_is_explained(order, message):
     with pytest.raises(InputError, match=message):
         solve(ccrp(), "priority", deadline=15, order=order)
+
+
+def test_a_zone_is_served_where_it_receives():
+    nodes = [Node("s", supplies=[Supply(5)]), Node("z", extra={"arrivals": "z in"})]
+    nodes += [Node("other", sink=Sink()), Node("z in", sink=Sink(3))]
+    edges = [Edge(head, "s", head, [Window(rate=9)]) for head in ("other", "z in")]
+    answer = solve(Scenario(nodes, edges, deadline=4), "priority", order=["z"])
+    assert answer.details["served"] == [{"node": "z in", "role": "sink", "amount": 3}]

@@ -10,7 +10,7 @@ import pytest
 from tests import oracle
 from tests.deciding import chain, relay_scenario, without_storage
 from tests.oracle import random_scenario
-from tflow_core import InputError, Window, load, solve
+from tflow_core import Edge, InputError, Node, Scenario, Sink, Supply, Window, load, solve
 from tflow_core.expansion import refining
 from tflow_core.model.editing import with_terminals
 from tflow_core.plans.prices import Prices, Tolls
@@ -126,3 +126,19 @@ def test_thirty_days_of_mars_in_milliseconds_are_proven(samples, memory):
     mars = replace(mars, nodes=[replace(node, storage=memory) for node in mars.nodes])
     answer = solve(with_terminals(mars, {"mr1": None}, {"mr1c": None}), "max-flow", deadline=2_592_000)
     assert answer.optimal and 0 < answer.delivered < 1_863_306_754_000
+
+
+@pytest.mark.parametrize("question", ["feasibility", "quickest", "fastest-route", "lossy"])
+def test_a_wait_that_rounding_hides_is_named(question):
+    def noted(storage, resolution, transit=1):
+        nodes = [Node("s", supplies=[Supply(10)]), Node("a", storage=storage), Node("t", sink=Sink())]
+        edges = [Edge("in", "s", "a", [Window(0, 10, 1, transit)]), Edge("on", "a", "t", [Window(10, 20, 1)])]
+        answer = solve(Scenario(nodes, edges, resolution=resolution, deadline=30), question)
+        return any(line.startswith("Not safe at a:") for line in answer.summary)
+
+    assert noted(0, 10)
+    assert not noted(0, 10, transit=10)
+    assert not noted(0, 1)
+    assert not noted(None, 10)
+    if question in ("feasibility", "quickest"):
+        assert not noted(9, 10)

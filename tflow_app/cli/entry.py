@@ -1,6 +1,8 @@
 """Chooses the command, and turns every way of ending into an exit status."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -49,6 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> int:
     if words and (command := COMMANDS.get(words[0])):
+        atexit.register(gc.freeze)  # Collecting numba's objects on the way out would add a third to the time.
         code, words = command.code(), words[1:]
         parser = _Parser(f"tflow {command.name}", description=command.help, allow_abbrev=False)
     else:

@@ -17,7 +17,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
 from tflow_core.errors import InputError
-from tflow_core.model.numbers import LARGEST, Number, exact, exact_text, quoted
+from tflow_core.model.numbers import LARGEST, Number, exact, exact_text, less, quoted
 
 if TYPE_CHECKING:
     from tflow_core.model.columns import Columns
@@ -34,8 +34,10 @@ def _settle(owner: object, name: str, *, optional: bool = False, signed: bool = 
     value = getattr(owner, name)
     if (type(value) is int and 0 <= value <= LARGEST) or (value is None and optional):
         return
-    if type(value) is Fraction and 0 <= value.numerator <= LARGEST and 1 < value.denominator <= LARGEST:
-        return
+    if type(value) is Fraction:
+        top, bottom = value.as_integer_ratio()
+        if 0 <= top <= LARGEST and 1 < bottom <= LARGEST:
+            return
     try:
         value = exact(value)
     except InputError as error:
@@ -78,12 +80,19 @@ class Window:
         _settle(self, "end", optional=True)
         _settle(self, "rate", optional=True)
         _settle(self, "transit")
-        _settle(self, "cost", optional=True)
-        _settle(self, "gain")
-        _settle(self, "rate_slope", signed=True)
-        _settle(self, "transit_end", optional=True)
-        if self.end is not None and self.end < self.start:
+        # Files hold windows by the hundred thousand, and these four are seldom set.
+        usual = self.cost is self.transit_end is None and type(self.gain) is type(self.rate_slope) is int
+        if not (usual and self.gain == 1 and not self.rate_slope):
+            _settle(self, "cost", optional=True)
+            _settle(self, "gain")
+            _settle(self, "rate_slope", signed=True)
+            _settle(self, "transit_end", optional=True)
+        if self.end is not None and less(self.end, self.start):
             raise InputError(f"end ({exact_text(self.end)}) is before start ({exact_text(self.start)})")
+
+
+def _in_order(windows: tuple[Window, ...]) -> bool:
+    return not any(first.end is None or less(second.start, first.end) for first, second in pairwise(windows))
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,7 +122,7 @@ class Edge:
             if not (type(x) is type(y) is float and abs(x) + abs(y) <= _FARTHEST):
                 _require_position(x)
                 _require_position(y)
-        if len(self.windows) > 1 or type(self.windows) is not tuple:
+        if type(self.windows) is not tuple or (len(self.windows) > 1 and not _in_order(self.windows)):
             windows = tuple(sorted(self.windows, key=lambda w: (w.start, w.end != w.start)))
             object.__setattr__(self, "windows", windows)
             for first, second in pairwise(windows):

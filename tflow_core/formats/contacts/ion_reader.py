@@ -47,6 +47,7 @@ class IonReader:
         self._is_ion = self._dialect == "ion"
         if self._is_ion:
             self._plan.overlaps = self._options["overlaps"] or "first"
+        self._special = {"-1", LAST_DATE, *(["0"] if self._is_ion else [])}  # starts of what is no contact
         self._fields = Fields(self._script, reading, self._is_ion)
         self._ranges = IonRanges(self._notes) if self._is_ion else DtnSimRanges()
         self._regions: dict[Number, _Region] = defaultdict(_Region)
@@ -82,7 +83,7 @@ class IonReader:
     def _follow(self, command: Command) -> None:
         line, verb, subject, values = command
         if form := _FORMS.get((verb, subject)):
-            if verb == "a" and not (subject == "contact" and self._is_special(values)):
+            if verb == "a" and not (subject == "contact" and values and values[0] in self._special):
                 self._notes.count(f"{subject}s")
             if not form[1] <= len(values) <= form[2]:
                 raise InputError(f"expected {verb} {subject} {form[0]}")
@@ -109,13 +110,10 @@ class IonReader:
         elif verb not in "msxevlib!?hq":
             self._notes.skip("line is not a command of a contact plan", line)
 
-    def _is_special(self, values: list[str]) -> bool:
-        return bool(values) and (values[0] in ("-1", LAST_DATE) or (values[0] == "0" and self._is_ion))
-
     def _add_contact(self, line: int, start: str, end: str, tail: str, head: str, *rest: str) -> None:
         fields, region = self._fields, self._regions[self._region]
         pair = fields.node(tail), fields.node(head)
-        if self._is_special([start]):
+        if start in self._special:
             if (start == "0") == (pair[0] == pair[1]):
                 raise InputError("a registration names one node twice, and a hypothetical contact two nodes")
             region.special[pair] = None
@@ -167,7 +165,7 @@ class IonReader:
     def _change(self, command: Command) -> None:
         line, verb, subject, (when, tail, head, *rest) = command
         pair, region = (self._fields.node(tail), self._fields.node(head)), self._regions[self._region]
-        if verb == "d" and subject == "contact" and self._is_special([when]):
+        if verb == "d" and subject == "contact" and when in self._special:
             region.special.pop(pair, None)
             return
         start = None if when == "*" and verb == "d" else self._fields.time(when)

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -23,7 +22,7 @@ _MARKER = re.compile(r"\s*##\s*(begin|end)\s+(\w+(?:admin|config))(?:\s+(\S+))?\
 _NAME = re.compile(r'# node (\d+) is ("(?:[^"\\]|\\.)*")')
 _OPEN_END = re.compile(r"# an end of (\+\d+) is open")
 _NODE = re.compile(r"\d{1,20}(\.\d{1,10})?", re.ASCII)
-_PLAIN_TIME = re.compile(r"\+(?:0|[1-9][0-9]{0,18})")
+_PLAIN_TIME = re.compile(r"\+(?:0|[1-9][0-9]{0,18})").fullmatch
 _HEX = re.compile(r"0x[0-9a-f]{1,16}")
 
 
@@ -83,7 +82,8 @@ class Script:
 
     def _guess(self) -> tuple[str, str]:
         kinds = Counter(map(attrgetter("verb", "subject"), self.commands))
-        contacts = [c.values for c in self.commands if c[1:3] == ("a", "contact") and len(c.values) in (5, 6)]
+        contacts = [c.values for c in self.commands if c.subject == "contact" and c.verb == "a"]
+        contacts = [values for values in contacts if 5 <= len(values) <= 6]
         if (
             self.is_host_file
             or any(
@@ -150,8 +150,8 @@ class Fields:
         return str(number)
 
     def time(self, word: str) -> Number:
-        if (plain := _plain_time(word)) is not None:
-            after = self._offset + plain
+        if _PLAIN_TIME(word):
+            after = self._offset + int(word) * SECOND
         elif ":" in word:
             return unix_micros(word)
         elif self._is_ion and word[0] != "+" and word != "0":
@@ -188,11 +188,6 @@ class Fields:
             remark = f"The plan mixes dates with times after loading; it was loaded at {format_date(0, date)}"
             self._reading.notes.assume("load_time", date, remark)
         return self._loaded
-
-
-@lru_cache(maxsize=4096)  # a contact, its way back and its range have the same times
-def _plain_time(word: str) -> int | None:
-    return int(word) * SECOND if _PLAIN_TIME.fullmatch(word) else None
 
 
 def _load_time(script: Script, reading: Reading) -> int | None:

@@ -6,8 +6,6 @@ from tflow_core.formats.reading import Notes
 from tflow_core.formats.tables.cells import folded
 from tflow_core.model.scenario import Edge, Node, Scenario
 
-"""In place of an id, these mark a row that only adds up the others."""
-
 
 class Draft:
     def __init__(self, base: Scenario, notes: Notes) -> None:

@@ -1,6 +1,5 @@
 """Rows of edges and windows: new edges, and changes to those that are there."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Any
@@ -76,7 +75,7 @@ class EdgeRows:
             raise _Unusable("the row ends before it starts")
         fields = self._window_fields(record)
         only_closes = not fields and not self._timed and "closed_from" in self._layout.columns
-        for group in list(self._groups_for(record, fields, only_closes or fields.get("rate") == 0)):
+        for group in self._groups_for(record, fields, only_closes):
             if group.is_new or not only_closes:
                 group.spans.append(Span(start, end, fields, place))
             if shut is not None:
@@ -96,20 +95,24 @@ class EdgeRows:
             fields["transit"] = exact(travel_time(values["length"], values["speed"]))
         return fields
 
-    def _groups_for(self, record: Record, fields: dict[str, Any], closes: bool) -> Iterator[_Group]:
-        values = record.values
-        if "from" not in self._layout.columns or not ("from" in values or "to" in values):
-            yield from self._old_groups(self._edges_called(values.get("edge") or values.get("name")), closes)
-            return
-        if "from" not in values or "to" not in values:
+    def _groups_for(self, record: Record, fields: dict[str, Any], only_closes: bool) -> list[_Group]:
+        values, closes = record.values, only_closes or fields.get("rate") == 0
+        tail, head = values.get("from"), values.get("to")
+        if "from" not in self._layout.columns or (tail is None and head is None):
+            return self._old_groups(self._edges_called(values.get("edge") or values.get("name")), closes)
+        if tail is None or head is None:
             raise _Unusable("the row lacks one end of its edge")
-        ends = [(values["from"], values["to"])]
-        ends += [ends[0][::-1]] if self._is_two_way(values) and values["from"] != values["to"] else []
-        for is_back, (tail, head) in enumerate(ends):
-            if self._between and (ids := self._edges_between(tail, head, values, is_back)):
-                yield from self._old_groups(ids, closes)
-            else:
-                yield self._new_group(tail, head, record, fields, is_back)
+        groups = self._groups_between(tail, head, record, fields, closes, is_back=False)
+        if self._is_two_way(values) and tail != head:
+            groups += self._groups_between(head, tail, record, fields, closes, is_back=True)
+        return groups
+
+    def _groups_between(
+        self, tail: str, head: str, record: Record, fields: dict[str, Any], closes: bool, is_back: bool
+    ) -> list[_Group]:
+        if self._between and (ids := self._edges_between(tail, head, record.values, is_back)):
+            return self._old_groups(ids, closes)
+        return [self._new_group(tail, head, record, fields, is_back)]
 
     def _is_two_way(self, values: dict[str, Any]) -> bool:
         if "two_way" in values or "one_way" in values:
@@ -124,7 +127,7 @@ class EdgeRows:
             raise _Unusable("there is no edge with this id or name")
         return ids
 
-    def _edges_between(self, tail: str, head: str, values: dict[str, Any], is_back: int) -> list[str]:
+    def _edges_between(self, tail: str, head: str, values: dict[str, Any], is_back: bool) -> list[str]:
         ids = self._between.get((self._draft.node_called(tail), self._draft.node_called(head)), [])
         if "edge" not in values:
             return [id for id in ids if self._draft.edges[id].name == values.get("name")] or ids
@@ -144,7 +147,7 @@ class EdgeRows:
         return [self._groups.setdefault((edge.id,), _Group(edge, is_new=False)) for edge in edges]
 
     def _new_group(
-        self, tail: str, head: str, record: Record, fields: dict[str, Any], is_back: int
+        self, tail: str, head: str, record: Record, fields: dict[str, Any], is_back: bool
     ) -> _Group:
         place, values = record
         if "rate" not in fields or "transit" not in fields:

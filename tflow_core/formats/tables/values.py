@@ -20,6 +20,8 @@ from tflow_core.model.numbers import Number, exact, quoted, ratio, tidy
 from tflow_core.model.units import format_date, parse_time, seconds_between
 
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:/[0-9]+)?)\s*+(\D*+)")
+# From 1000 up, so that the point cannot be a mark between thousands. Times are like this, and seldom repeat.
+_PLAIN_DECIMAL = re.compile(r"([0-9]{4,20})\.([0-9]{1,20})").fullmatch
 # Not "none" or "open", which in a table may well mean nothing at all.
 _UNLIMITED = {"unlimited", "inf", "infinite", "infinity", "∞", "no limit"}
 _WORDS: dict[str, dict[str, Number | None]] = {
@@ -116,8 +118,10 @@ def records(layout: Layout, holds: Holds, context: Context) -> Iterator[Record]:
         for role, index, value_of, parser in readers:
             if not (cell := cells[index]):
                 continue
-            if parser.keeps_whole_numbers and cell.isdecimal() and len(cell) < 30:
+            if parser.keeps_bare_numbers and cell.isdecimal() and len(cell) < 30:
                 values[role] = int(cell)
+            elif parser.keeps_bare_numbers and (match := _PLAIN_DECIMAL(cell)):
+                values[role] = ratio(int(match[1] + match[2]), 10 ** len(match[2]))
             else:
                 try:
                     values[role] = value_of(cell)
@@ -135,7 +139,7 @@ class CellParser:
         self.role, self.column, self._context, self._decimals = role, column, context, decimals
         self._measure, self._notes = ROLES[role].measure, context.reading.notes
         self._scales: dict[str, tuple[Number, bool]] = {}
-        self.keeps_whole_numbers = False  # known once the first bare number has been read
+        self.keeps_bare_numbers = False  # known once the first bare number has been read
         self._unit = column.unit
         if (
             self._measure in ("text", "flag")
@@ -222,7 +226,7 @@ class CellParser:
             raise InputError("the number is negative")
         if unit not in self._scales:
             self._scales[unit] = self._scale(unit)
-            self.keeps_whole_numbers = self._scales.get("") == (1, False)
+            self.keeps_bare_numbers = self._scales.get("") == (1, False)
         factor, per_lane = self._scales[unit]
         value = number if factor == 1 else exact(number * factor)
         if self._measure == "amount" and factor != 1 and self._context.unit == "vehicles":

@@ -25,16 +25,15 @@ def _sweep_rows() -> list[tuple[str, str, str]]:
     swept = _seconds(whatif.sweep, baseline, hundred, workers=1)
     # Edges in use, so that each needs a solve; the workers' start is part of their time.
     used = sorted({ids[edge] for edge in baseline.plan.edge.tolist()})
-    many = whatif.failures(scenario, only=random.Random(1).sample(used, 300))
-    one, two = (_seconds(whatif.sweep, baseline, many, workers=count) for count in (1, 2))
-    return [
-        (
-            "Losing each of 100 edges, in cold solves",
-            f"{100 * swept / cold:.0f} ({swept:.1f} s)",
-            "under 100",
-        ),
-        ("Two workers against one, 300 edges in use", f"{one / two:.2f} times ({two:.1f} s)", "at least 1.6"),
+    rows = [
+        ("Losing each of 100 edges, in cold solves", f"{100 * swept / cold:.0f} ({swept:.1f} s)", "under 100")
     ]
+    for some in (random.Random(1).sample(used, 300), used):
+        many = whatif.failures(scenario, only=some)
+        one, two = (_seconds(whatif.sweep, baseline, many, workers=count) for count in (1, 2))
+        title = f"Two workers against one, {len(some):,} edges in use"
+        rows.append((title, f"{one / two:.2f} times ({two:.1f} s)", "at least 1.6"))
+    return rows
 
 
 def _tidy_row(name: str) -> tuple[str, ...]:

@@ -94,6 +94,7 @@ def main() -> None:
     """Further files to measure may be named on the command line."""
     with tempfile.TemporaryDirectory() as home:
         os.environ["TFLOW_HOME"] = home
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
         app = QApplication([])
         start = milliseconds(lambda: subprocess.run([sys.executable, "-c", _START], check=True), 3)
         rows = [("", "from launch to the start page", f"{start:.0f}", 2000)]

@@ -3,7 +3,7 @@
 from threading import Event
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from tflow_app.document.document import Document
 from tflow_app.solving.baseline import Asked, Baseline
@@ -22,7 +22,7 @@ _FIRST_RUN = "Preparing the solver for this computer. This happens only once."
 _SECONDS_OF_CALM = 0.25  # before tidying, so that a run of edits has the processor to itself
 # A solve begins in Python, and would take turns with the views at the interpreter just as they show the edit.
 _WINDOWS_SLOW_TO_DRAW = 5000
-_SECONDS_TO_DRAW = 0.08
+_MILLISECONDS_TO_START_DRAWING = 40
 
 
 class Solver(QObject):
@@ -83,10 +83,13 @@ class Solver(QObject):
     def solve(self) -> None:
         scenario = self._solving = self._document.scenario
         asked, previous = self.asked, self._proven if self.result else None
+        drawn = Event()
+        QTimer.singleShot(_MILLISECONDS_TO_START_DRAWING, self, drawn.set)  # late, while the window is busy
 
         def work(progress: Progress, cancel: Event) -> Result:
             if sum(len(edge.windows) for edge in scenario.edges) > _WINDOWS_SLOW_TO_DRAW:
-                cancel.wait(_SECONDS_TO_DRAW)
+                while not (drawn.wait(0.01) or cancel.is_set()):
+                    pass
             answer = asked.put_to(scenario, progress=progress, cancel=cancel, previous=previous)
             Control(progress, cancel).step("Preparing the view")
             return Result.prepared(answer)

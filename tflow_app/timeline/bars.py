@@ -196,5 +196,6 @@ def _rects(layout: Layout, sight: range, by_row: Sequence[Bars]) -> Floats:
     x = np.rint(x + area.left())
     height = np.ceil(bars[:, 2] * (layout.row_height - 2 * MARGIN - 2) - 1e-6)
     floor = layout.top_of(sight.start + 1) - MARGIN - 1 + row * layout.row_height
-    rects = np.column_stack((x[:, 0], floor - height, np.maximum(x[:, 1] - x[:, 0], _THINNEST), height))
+    width = np.maximum(x[:, 1] - x[:, 0], _THINNEST)
+    rects: Floats = np.column_stack((x[:, 0], floor - height, width, height))
     return rects[np.r_[True, (rects[1:] != rects[:-1]).any(axis=1)]] if len(rects) else rects

@@ -84,7 +84,7 @@ class _Chains:
         """Send along every path that is quicker than the horizon. Returns the amount that arrives."""
         horizon, rate, amount = self.network.horizon, 0, 0
         while (paths := self.residual.shortest(self.root))[0][sink] < horizon:
-            sent = self._augment(*paths, sink, inf)
+            sent = self._augment(*paths, sink)
             rate, amount = rate + sent, amount + sent * (horizon - paths[0][sink])
         self.residual.add(self.root, sink, rate, horizon)
         return amount
@@ -96,9 +96,11 @@ class _Chains:
         while owed:
             owed -= self._augment(*self.residual.shortest(self.root), source, owed)
 
-    def _augment(self, distance: list[int], via: list[int], target: int, limit: float) -> int:
+    def _augment(self, distance: list[int], via: list[int], target: int, limit: int | None = None) -> int:
         path = self.residual.path(via, target)
-        rate = min(self.residual.narrowest(path), limit)
+        rate = self.residual.narrowest(path)
+        if limit is not None:
+            rate = min(rate, limit)
         self.residual.push(path, rate)
         for arc in path:
             if (number := arc // 2) < len(self.network.arcs):

@@ -149,7 +149,8 @@ class Frame:
             return list(points)
         import numpy as np
 
-        xs, ys = np.array(points, dtype=float).T
+        table = np.array(points, dtype=float)
+        xs, ys = table[:, 0], table[:, 1]
         if self.crs != self.target:
             xs, ys = _transformer(self.crs, self.target).transform(xs.copy(), ys.copy())
             if not (np.abs(xs) + np.abs(ys) < 1e11).all():

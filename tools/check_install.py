@@ -20,26 +20,28 @@ USE_THE_WINDOW = """
 import sys
 from pathlib import Path
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
 import tflow_app, tflow_core
 from tflow_app import launch
 from tflow_app.icons import icon
+from tflow_app.window.main_window import MainWindow
 
 for package in (tflow_app, tflow_core):
     folder = Path(package.__file__).parent
     assert folder.is_relative_to(sys.prefix) and (folder / "py.typed").exists(), folder
-app, solved = QApplication([]), []
+solved, show = [], MainWindow.show
 
-def look():
-    for window in app.topLevelWidgets():
-        if hasattr(window, "workspace") and window.isVisible() and window.workspace.solver.result:
-            has_icons = not icon("play").pixmap(16).isNull()
-            solved.append(has_icons and window.workspace.solver.result.answer.feasible)
+def close_once_solved(window):
+    if result := window.workspace.solver.result:
+        try:
+            solved.append(result.answer.feasible and not icon("play-play").pixmap(16).isNull())
+        finally:
             window.close()
 
-timer = QTimer(interval=100)
-timer.timeout.connect(look)
-timer.start()
+def show_and_watch(window):
+    show(window)
+    QTimer(window, interval=100, timeout=lambda: close_once_solved(window)).start()
+
+MainWindow.show = show_and_watch
 launch.open_window("example:town", {})
 assert solved and solved[0]
 """
@@ -52,7 +54,7 @@ def main() -> None:
         environment.pop("PYTHONPATH", None)
 
         def run(*command: str | Path) -> str:
-            options = {"cwd": folder, "env": environment, "text": True, "timeout": 480}
+            options = {"cwd": folder, "env": environment, "text": True, "timeout": 300}
             return subprocess.check_output(command, **options)
 
         venv.create(folder / "env", with_pip=True, symlinks=os.name != "nt")

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.instances import instance
 from benchmarks.report import print_table
-from tflow_core import Answer, Scenario, load, solve
+from tflow_core import Answer, Scenario, Supply, load, solve
 from tflow_core.model import columns
 from tflow_core.model.editing import put
 
@@ -156,6 +156,24 @@ def stall(_: argparse.Namespace) -> Iterator[Row]:
     )
 
 
+def crowds(_: argparse.Namespace) -> Iterator[Row]:
+    """The engine's hardest known kind: everyone starts from four places, on roads that change."""
+    solve(load("example:office"))
+    for name in ("chicago-60", "chicago-1"):
+        seconds = []
+        for seed in range(1, 11):
+            scenario = instance(name, seed)
+            homes = [node for node in scenario.nodes if node.supplies]
+            quarter = Supply(sum(node.supplies[0].amount or 0 for node in homes) // 4)
+            kept = random.Random(seed).sample(homes, 4)
+            moved = [replace(node, supplies=(quarter,) if node in kept else ()) for node in homes]
+            answer, took = _cold(put(scenario, nodes=moved), "max-flow")
+            assert answer.optimal
+            seconds.append(took)
+        times = f"median {median(seconds):.3g} s, slowest {max(seconds):.3g} s"
+        yield f"{name} from four sources, 10 seeds", times, "", "", ""
+
+
 def small(_: argparse.Namespace) -> Iterator[Row]:
     from benchmarks import peers
 
@@ -179,7 +197,7 @@ def small(_: argparse.Namespace) -> Iterator[Row]:
     yield "`tflow solve example:office`", f"{took:.3g} s", "", "", "1.5 s"
 
 
-WORKLOADS = {work.__name__: work for work in (chicago, padang, growth, edits, stall, small)}
+WORKLOADS = {work.__name__: work for work in (chicago, padang, growth, edits, stall, crowds, small)}
 
 
 def main() -> None:

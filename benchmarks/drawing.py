@@ -153,7 +153,7 @@ def drawing_time(side: int) -> float:
     grid = Scenario(
         tuple(nodes), tuple(Edge(f"{a}-{b}", str(a), str(b), (Window(rate=1),)) for a, b in pairs)
     )
-    return median_time(lambda _: MapPicture(QSize(1400, 900), grid, LIGHT).image(), 3)
+    return median_time(lambda _: MapPicture(QSize(1400, 900), grid, LIGHT).image(), 9)
 
 
 def main() -> None:

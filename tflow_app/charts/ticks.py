@@ -23,6 +23,7 @@ Ticks = list[tuple[float, str]]
 _DAY = 86400
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _PIXELS_A_LETTER = 7
+_SHORTER = ((10**9, 10**9, "G"), (10**6, 10**6, "M"), (10**4, 1000, "k"))  # from, unit, suffix
 
 
 def round_step(least: float) -> Number:
@@ -97,16 +98,11 @@ def _multiples(step: Number, top: float) -> list[Number]:
     return [k * step for k in range(int(top / step + 1e-9) + 1)]
 
 
-def _short(value: Number) -> str:
-    for size, suffix in ((10**9, "G"), (10**6, "M"), (10**4, "k")):
-        if value >= size:
-            return format_number(ratio(value, 1000 if suffix == "k" else size)) + suffix
-    return format_number(value)
-
-
 def number_ticks(top: float, most: int) -> Ticks:
-    """At most `most` steps from 0 to `top`."""
-    return [(float(value), _short(value)) for value in _multiples(round_step(top / most), top)]
+    """At most `most` steps from 0 to `top`, all shortened alike."""
+    values = _multiples(round_step(top / most), top)
+    size, suffix = next(((size, suffix) for least, size, suffix in _SHORTER if values[-1] >= least), (1, ""))
+    return [(float(value), format_number(ratio(value, size)) + suffix if value else "0") for value in values]
 
 
 def amount_ticks(top: float, most: int, unit: str) -> Ticks:

@@ -12,7 +12,8 @@ from tflow_core.model.scenario import Scenario
 from tflow_core.plans.check import check_plan
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.prices import Prices, Tolls
-from tflow_core.questions.answer import Answer, Bottleneck
+from tflow_core.questions.answer import Answer
+from tflow_core.questions.proof import answer_from
 from tflow_core.questions.request import Request
 from tflow_core.questions.sentences import with_feasibility_summary, with_max_flow_summary
 
@@ -57,21 +58,6 @@ def bounded_answer(scenario: Scenario, network: Network, plan: Plan, cut: Prices
 
 def answer_with_cut(scenario: Scenario, network: Network, plan: Plan, proof: Tolls, time: Number) -> Answer:
     """Check the plan, storage included, and fill in what follows from it and the cut."""
-    checked, supply = check_plan(scenario, plan, time), scenario.supply
-    feasible = checked.delivered == supply
-    ruled_out = not feasible and proof.total is not None and (supply is None or proof.total < supply)
-    full = proof.full_storage()
-    return Answer(
-        scenario,
-        checked.delivered,
-        feasible,
-        time,
-        optimal=False,
-        plan=plan,
-        cut=proof.times(),
-        violated=proof.terminals() if ruled_out else (),
-        stranded=checked.stranded,
-        bottlenecks=tuple(map(Bottleneck._make, proof.crossings())),
-        details={"full_storage": [{"node": id, "start": a, "end": b} for id, a, b in full]} if full else {},
-        warnings=network.warnings,
-    )
+    found = answer_from(scenario, network, plan, check_plan(scenario, plan, time), proof, time)
+    full = [{"node": id, "start": start, "end": end} for id, start, end in proof.full_storage()]
+    return replace(found, details={"full_storage": full}) if full else found

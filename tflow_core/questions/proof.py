@@ -10,6 +10,7 @@ from tflow_core.model.scenario import Scenario
 from tflow_core.plans.check import Checked, check_plan
 from tflow_core.plans.cuts import Cut
 from tflow_core.plans.plan import Plan
+from tflow_core.plans.prices import Tolls
 from tflow_core.questions.answer import Answer, Bottleneck
 
 
@@ -34,10 +35,15 @@ def maximum_answer(scenario: Scenario, network: Network, plan: Plan, cut: Ints, 
 
 
 def answer_from(
-    scenario: Scenario, network: Network, plan: Plan, checked: Checked, proof: Cut, time: Number | None
+    scenario: Scenario,
+    network: Network,
+    plan: Plan,
+    checked: Checked,
+    proof: Cut | Tolls,
+    time: Number | None,
 ) -> Answer:
     """The fields that follow from a checked plan and a cut. It claims nothing about optimality."""
-    supply, bound = scenario.supply, proof.capacity
+    supply, bound = scenario.supply, proof.capacity if isinstance(proof, Cut) else proof.total
     feasible = checked.delivered == supply
     ruled_out = not feasible and bound is not None and (supply is None or bound < supply)
     return Answer(

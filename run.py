@@ -31,7 +31,8 @@ def set_up(extras: str) -> None:
     install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary"]
     if subprocess.call([PYTHON, *install, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's message above says why. Run this again to retry.")
-    stamp.write_text(wanted)
+    for done in {stamp, HOME / "installed"}:  # the extras include the plain installation
+        done.write_text(wanted)
 
 
 def main(arguments: list[str]) -> int:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from math import inf
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
@@ -126,10 +127,14 @@ def _paint_axes(
         painter.drawLine(at, QPointF(area.right(), at.y()))
         painter.setPen(QColor(colours.muted))
         painter.drawText(at + QPointF(-font.horizontalAdvance(label) - line / 3, font.capHeight() / 2), label)
+    free_from = -inf
     for value, label in moments:
         at, width = frame.point(value, 0), font.horizontalAdvance(label)
         painter.drawLine(at, at + QPointF(0, line / 5))
-        painter.drawText(QPointF(min(at.x() - width / 2, rect.right() - width), at.y() + line * 1.05), label)
+        # The last label is moved in to fit, which can bring it against its neighbour.
+        if (left := min(at.x() - width / 2, rect.right() - width)) >= free_from:
+            painter.drawText(QPointF(left, at.y() + line * 1.05), label)
+            free_from = left + width + line / 3
 
 
 def _paint_series(painter: QPainter, frame: Frame, series: Series, colours: Colours, width: float) -> None:

@@ -15,13 +15,17 @@ from tflow_app.reports.assumptions import assumptions
 from tflow_app.reports.content import Block, Facts, Report, Section, Text, Verdict
 from tflow_app.reports.wording import Cells, subject
 from tflow_app.results.arrivals import arrival_chart
-from tflow_app.results.bottlenecks import falls_short
 from tflow_app.results.headline import standing
-from tflow_app.solving.findings import times_to_shares, whole_amount
+from tflow_app.solving.findings import (
+    deadline_of,
+    is_bad_news,
+    is_only_a_bound,
+    times_to_shares,
+    whole_amount,
+)
 from tflow_app.solving.solver import Result
 from tflow_app.theme import LIGHT
 from tflow_core.control import Cancel, Progress
-from tflow_core.model.numbers import Number
 from tflow_core.model.units import format_amount, format_duration, format_moment
 from tflow_core.questions.answer import Answer
 from tflow_core.questions.table import QUESTIONS
@@ -62,12 +66,6 @@ def compose(
     return Report(title, subtitle, [section for section in sections if section.blocks])
 
 
-def deadline_of(answer: Answer) -> Number | None:
-    """The one that was asked about, which need not be the scenario's."""
-    use = QUESTIONS[answer.question].deadline
-    return {"needed": answer.time, "unused": answer.scenario.deadline}.get(use)
-
-
 def arrivals_of(result: Result) -> Chart:
     due = deadline_of(result.answer)
     return replace(arrival_chart(result), deadline=None if due is None else float(due))
@@ -75,18 +73,17 @@ def arrivals_of(result: Result) -> Chart:
 
 def _verdict(result: Result) -> Verdict:
     answer = result.answer
-    asked, due = QUESTIONS[answer.question], deadline_of(answer)
+    asked = QUESTIONS[answer.question]
     first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
     title = asked.title_for(answer.scenario.kind)
-    late = asked.deadline == "unused" and due is not None and (answer.time is None or answer.time > due)
-    colour = LIGHT.bottleneck if late or falls_short(result) else LIGHT.flow
+    colour = LIGHT.bottleneck if is_bad_news(answer) else LIGHT.flow
     question = f"{title}{'' if title.endswith('?') else '.'} {asked.help}"
     return Verdict(question, first, " ".join(rest), colour)
 
 
 def _trust(answer: Answer) -> str:
-    if answer.details.get("upper_bound_only"):
-        return "This method only bounds the amount from above. It gives no plan."
+    if is_only_a_bound(answer):
+        return standing(answer)[1]
     warned = " There are notes on the input under Assumptions and limits." if answer.warnings else ""
     return "{}. {} It is a best case, not a forecast.".format(*standing(answer)) + warned
 

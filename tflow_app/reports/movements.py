@@ -4,6 +4,7 @@ import numpy as np
 
 from tflow_app.reports.content import Block, Column, Section, Table, Text
 from tflow_app.reports.wording import Cells, left_out
+from tflow_app.solving.findings import is_only_a_bound
 from tflow_app.solving.solver import Result
 from tflow_core.control import Cancel, Progress
 from tflow_core.model.units import format_amount
@@ -17,7 +18,7 @@ _PLAN = "tflow convert --to plan-csv writes the whole plan."
 
 
 def totals(result: Result) -> list[Section]:
-    if result.answer.question == "fastest-route" or result.answer.details.get("upper_bound_only"):
+    if result.answer.question == "fastest-route" or is_only_a_bound(result.answer):
         return []
     words = words_for(result.answer.scenario)
     return [

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton
 from tflow_app.charts.ticks import short_moment
 from tflow_app.results.page import ResultPage
 from tflow_app.results.table import Column, ResultTable
-from tflow_app.solving.findings import Squeeze
+from tflow_app.solving.findings import Squeeze, falls_short
 from tflow_app.solving.result import Result
 from tflow_app.widgets.actions import button
 from tflow_app.widgets.text import ElidedLabel, described, plain_tip
@@ -13,12 +13,6 @@ from tflow_app.workspace import Workspace
 from tflow_core.model.schedules import last_started
 from tflow_core.model.units import format_amount, format_duration, format_moment
 from tflow_core.model.words import counted, edge_label, listed
-
-
-def falls_short(result: Result) -> bool:
-    """Whether a limited supply is left over, with a group of sources to blame."""
-    answer = result.answer
-    return not answer.feasible and bool(answer.shortfall) and bool(answer.violated or answer.stranded)
 
 
 class BottlenecksPage(ResultPage):
@@ -77,7 +71,7 @@ class BottlenecksPage(ResultPage):
         self._show_shortfall(result)
 
     def _show_shortfall(self, result: Result) -> None:
-        answer, short = result.answer, falls_short(result)
+        answer, short = result.answer, falls_short(result.answer)
         self.shortfall.setVisible(short)
         self.show_group.setVisible(short)
         if not short:

@@ -7,8 +7,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from tflow_app.icons import icon
-from tflow_app.solving.findings import difference
+from tflow_app.solving.findings import difference, is_bad_news, is_only_a_bound
 from tflow_app.solving.result import Result
+from tflow_app.widgets.style import restyle
 from tflow_app.widgets.text import ElidedLabel, described, plain_label, plain_tip
 from tflow_app.workspace import Workspace
 from tflow_core.model.units import format_amount, format_duration, format_number
@@ -26,6 +27,8 @@ def standing(answer: Answer) -> tuple[str, str]:
     """How far the answer can be trusted: a few words, and their explanation."""
     if answer.optimal:
         return "Proven", "The plan passed an independent check, and no plan can do better."
+    if is_only_a_bound(answer):
+        return "Only an upper bound", "This method only bounds the amount from above. It gives no plan."
     tip = "The plan passed an independent check, but a better one has not been ruled out."
     if answer.question == "earliest-arrival":
         return "Not proven best at every moment", tip
@@ -87,6 +90,8 @@ class Headline(QWidget):
         answer = result.answer
         first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
         self.sentence.setText(_unbroken(first))
+        # "All can be out after 2 h", with a green mark of proof, must not pass for a yes if that is too late.
+        restyle(self.sentence, "alarming", is_bad_news(answer))
         self._rest = [line for line in rest if not line.startswith(_ON_A_PAGE)]
         self._show_rest()
         shown = [*answer.warnings[:_MOST_WARNINGS]]

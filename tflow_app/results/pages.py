@@ -2,12 +2,13 @@
 
 from tflow_app.methods.pages import METHOD_PAGES
 from tflow_app.results.arrivals import ArrivalsPage
-from tflow_app.results.bottlenecks import BottlenecksPage, falls_short
+from tflow_app.results.bottlenecks import BottlenecksPage
 from tflow_app.results.hops import HopsPage
 from tflow_app.results.order import OrderPage
 from tflow_app.results.page import Page
 from tflow_app.results.terminals import TerminalsPage
 from tflow_app.results.totals import TotalsPage
+from tflow_app.solving.findings import falls_short, is_only_a_bound
 from tflow_app.solving.result import Result
 
 
@@ -16,7 +17,7 @@ def _is_parcel(result: Result) -> bool:
 
 
 def _is_flow(result: Result) -> bool:
-    return not _is_parcel(result)
+    return not (_is_parcel(result) or is_only_a_bound(result.answer))
 
 
 PAGES = (
@@ -33,9 +34,9 @@ PAGES = (
         "Bottlenecks",
         "What holds it back",
         BottlenecksPage,
-        applies=lambda result: bool(result.bottlenecks) or falls_short(result),
+        applies=lambda result: bool(result.bottlenecks) or falls_short(result.answer),
         leads=lambda result: (
-            falls_short(result)
+            falls_short(result.answer)
             and result.answer.question not in ("max-flow", "min-cost", "priority", "earliest-arrival")
         ),
     ),

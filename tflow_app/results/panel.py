@@ -92,26 +92,33 @@ class ResultsPanel(QScrollArea):
         if not self.isVisible():
             return
         result = self._workspace.solver.result
-        current = self._page(self._choose_tab(result)) if result else None
+        tab = self._choose_tab(result) if result else None
+        current = None if tab is None else self._page(tab)
         for page in self._pages.values():
             if page is not current:
                 page.hide()
         self.guidance.setVisible(result is None)
         self.headline.setVisible(result is not None)
-        self.tabs.setVisible(result is not None)
-        if result is None or current is None:
+        self.tabs.setVisible(current is not None)
+        self._column.setAlignment(
+            self.headline, Qt.AlignmentFlag(0) if current else Qt.AlignmentFlag.AlignTop
+        )
+        if result is None:
             self.guidance.refresh()
             return
-        for view in (self.headline, current):
+        for view in (self.headline, current) if current else (self.headline,):
             if self._shown.get(view) is not result:
                 self._shown[view] = result
                 view.show_result(result)
         self.headline.show_standing(result)
-        current.setMinimumHeight(current.column.minimumSize().height())
-        current.show()
+        if current:
+            current.setMinimumHeight(current.column.minimumSize().height())
+            current.show()
 
-    def _choose_tab(self, result: Result) -> int:
+    def _choose_tab(self, result: Result) -> int | None:
         offered = [index for index, page in enumerate(PAGES) if page.applies(result)]
+        if not offered:
+            return None
         leading = [index for index in offered if PAGES[index].leads(result)]
         chosen = next(
             index for index in (self._picked, *leading, *offered) if index is not None and index in offered

@@ -33,6 +33,24 @@ def is_only_a_bound(answer: Answer) -> bool:
     return bool(answer.details.get("upper_bound_only"))
 
 
+def falls_short(answer: Answer) -> bool:
+    """Whether a limited supply is left over, with a group of sources to blame."""
+    blamed = bool(answer.violated or answer.stranded)
+    return not answer.feasible and bool(answer.shortfall) and blamed and not is_only_a_bound(answer)
+
+
+def deadline_of(answer: Answer) -> Number | None:
+    """The one that was asked about, which need not be the scenario's."""
+    use = QUESTIONS[answer.question].deadline
+    return {"needed": answer.time, "unused": answer.scenario.deadline}.get(use)
+
+
+def is_bad_news(answer: Answer) -> bool:
+    """Whether some are left over, or the last arrives after the deadline."""
+    due = deadline_of(answer)
+    return falls_short(answer) or (due is not None and (answer.time is None or answer.time > due))
+
+
 def whole_amount(answer: Answer) -> Number:
     """What 100 per cent means: the supply, or where that is unlimited, all that arrives."""
     supply = answer.scenario.supply

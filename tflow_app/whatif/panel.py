@@ -69,6 +69,7 @@ class WhatIfPanel(QWidget):
             self._stack.addWidget(view)
         self._stack.setCurrentWidget(view)
         self.views.button(index).setChecked(True)
+        self.setFocusProxy(self.views.button(index))
         if isinstance(view, Fixes | Losses) and not (view.up_to_date or view.busy):
             view.rank()
 

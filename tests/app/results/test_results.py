@@ -78,6 +78,26 @@ def test_an_unproven_answer_shows_its_bound_and_warnings(qtbot, workspace, desk)
     assert headline.warnings.textFormat() == Qt.TextFormat.PlainText
 
 
+def test_a_time_past_the_deadline_does_not_look_like_a_yes(qtbot, workspace, desk):
+    workspace.document.reset(remove(hall(), edges=["gate"]))
+    colours = workspace.theme.colours
+    for deadline, colour in (("130", colours.text), ("129", colours.bottleneck), ("131", colours.text)):
+        enter(qtbot, desk.bar.deadline, deadline)
+        assert settled(qtbot, workspace).time == 130
+        assert desk.results.headline.sentence.palette().windowText().color().name() == colour
+
+
+def test_a_mere_upper_bound_shows_no_amounts_of_a_plan(qtbot, workspace, desk):
+    workspace.document.reset(hall(question="max-flow", deadline=60))
+    settled(qtbot, workspace)
+    bound = tflow_core.solve(
+        workspace.document.scenario, "max-flow", method="condensed", breakpoints="upper-bound"
+    )
+    workspace.solver.show(Result.prepared(bound))
+    assert desk.results.headline.standing.text() == "Only an upper bound"
+    assert not desk.results.tabs.isVisible()
+
+
 def test_no_says_how_much_who_and_through_what(qtbot, workspace, desk):
     workspace.document.reset(hall(question="feasibility"))
     enter(qtbot, desk.bar.deadline, "1 min")

@@ -4,9 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 
 from tflow_core.control import Cancel, Control, Progress
 from tflow_core.engine.network import to_network
+from tflow_core.errors import InputError
 from tflow_core.expansion.refining import Limits, least_cost
 from tflow_core.expansion.static import OutOfRange
 from tflow_core.model.editing import fresh_id
@@ -20,9 +23,11 @@ from tflow_core.plans.routes_streams import Stream, summed
 from tflow_core.plans.routes_tracing import MOST_STEPS, TooTangled, Tracer, Traffic, Way
 from tflow_core.plans.tidy_timing import retimed, without_loops
 from tflow_core.questions.answer import Answer
+from tflow_core.questions.solving import solve
 
 LIMITS = Limits(at_once=30_000, expanded=1_600_000, effort=600_000, searching=3_000_000_000)
 _CLOSE_ENOUGH = 0.01
+_NOT_WORTH_WAITING_FOR = Fraction(9, 1000)  # of the travel time; with the above, still under 2 per cent
 
 
 def tidy(answer: Answer, progress: Progress | None = None, cancel: Cancel | None = None) -> Answer:
@@ -37,11 +42,7 @@ def tidy(answer: Answer, progress: Progress | None = None, cancel: Cancel | None
     before, plan = rechecked(answer, answer.plan), answer.plan
     if answer.cost is None:
         with suppress(OutOfRange, TooTangled):
-            shortest = _shortest(answer, before, control)
-            if shortest and plan_cost(scenario, shortest, travel=True) < plan_cost(
-                scenario, plan, travel=True
-            ):
-                plan = shortest
+            plan = _with_less_travel(answer, before, control)
     for candidate in _candidates(answer, plan, control):
         control.step("Checking the plan")
         after = rechecked(answer, candidate)
@@ -79,9 +80,27 @@ def _candidates(answer: Answer, plan: Plan, control: Control) -> Iterator[Plan]:
     yield plan
 
 
-def _shortest(answer: Answer, before: Checked, control: Control) -> Plan | None:
+def _with_less_travel(answer: Answer, before: Checked, control: Control) -> Plan:
+    """It uses up time to spare only for a real saving, not for a second of light time."""
+    travel = partial(plan_cost, answer.scenario, travel=True)
+    if (found := _shortest(answer, before, answer.time, control)) is None:
+        return answer.plan
+    least = min(answer.plan, found, key=travel)
+    if not answer.feasible or answer.question not in ("feasibility", "max-flow"):
+        return least
+    try:
+        soonest = solve(answer.scenario, "quickest", cancel=control.cancelled).time
+    except InputError:  # undecided, as it can be with storage limits
+        return least
+    if soonest is None or soonest >= rechecked(answer, least).last_arrival:
+        return least
+    prompt = _shortest(answer, before, soonest, control)
+    return prompt if prompt and travel(prompt) <= travel(least) * (1 + _NOT_WORTH_WAITING_FOR) else least
+
+
+def _shortest(answer: Answer, before: Checked, deadline: Number | None, control: Control) -> Plan | None:
     """A plan for the same promise with about the least travel time, if one is found."""
-    scenario, amount, deadline = answer.scenario, before.delivered, answer.time
+    scenario, amount = answer.scenario, before.delivered
     if deadline is None or answer.curve is not None or _keeps_amounts(answer):
         traffic = Traffic(scenario, answer.plan)
         ways = Tracer(traffic, control).ways

@@ -7,7 +7,7 @@ import pytest
 
 from tests.deciding import by_tick, chain, least_cost_of, relay_scenario, without_storage
 from tests.oracle import random_scenario
-from tflow_core import Cancelled, Edge, InputError, Window, load, solve
+from tflow_core import Cancelled, Edge, InputError, Node, Scenario, Sink, Supply, Window, load, solve
 from tflow_core.plans.check import check_plan
 from tflow_core.plans.costs import plan_cost
 from tflow_core.plans.plan import Plan
@@ -149,3 +149,12 @@ def test_other_models_and_cancelling():
     for work in (tidy, routes):
         with pytest.raises(Cancelled):
             work(answer, cancel=lambda: True)
+
+
+@pytest.mark.parametrize(("later_transit", "last_arrival"), [(999, 1010), (900, 5910)])
+def test_a_tidy_plan_waits_for_a_later_contact_only_for_a_real_saving(later_transit, last_arrival):
+    nodes = Node("rover", supplies=(Supply(10),)), Node("earth", sink=Sink())
+    passes = Window(0, 10, 1, 1000), Window(5000, 5010, 1, later_transit)
+    scenario = Scenario(nodes, (Edge("down", "rover", "earth", passes),), deadline=9000)
+    plan = tidy(solve(scenario, "feasibility")).plan
+    assert check_plan(scenario, plan, 9000).last_arrival == last_arrival

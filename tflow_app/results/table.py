@@ -16,6 +16,7 @@ _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _ROWS_MEASURED = 12
 _WIDEST = 340  # pixels; the tooltip has the rest
+_NARROWEST_WIDE = 150  # pixels; below that, the table scrolls sideways
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,7 @@ class ResultTable(QTableView):
         self.setItemDelegateForColumn(0, self._bars)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
-
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.horizontalHeader().setHighlightSections(False)
@@ -137,8 +137,7 @@ class ResultTable(QTableView):
         self._bars.colour = QColor(bar_colour)
         for k, column in enumerate(columns):
             texts = [column.title, *map(column.text, items[:_ROWS_MEASURED])]
-            mode = QHeaderView.ResizeMode
-            header.setSectionResizeMode(k, mode.Stretch if k == _widest(columns) else mode.Interactive)
+            header.setSectionResizeMode(k, QHeaderView.ResizeMode.Interactive)
             header.resizeSection(k, min(max(map(self.fontMetrics().horizontalAdvance, texts)) + 18, _WIDEST))
         self._fit_names()
         self.verticalScrollBar().setValue(scrolled)
@@ -152,8 +151,16 @@ class ResultTable(QTableView):
         widths = [
             metrics.horizontalAdvance(model.columns[wide].text(x)) for x in model.items[:_ROWS_MEASURED]
         ]
-        room = self.width() - sum(self.columnWidth(k) for k in range(len(model.columns)) if k != wide) - 22
-        long = self.wraps and max(widths, default=0) > room
+        room = self.width() - sum(self.columnWidth(k) for k in range(len(model.columns)) if k != wide) - 28
+        longest, header, mode = max(widths, default=0), self.horizontalHeader(), QHeaderView.ResizeMode
+        least = min(longest, _NARROWEST_WIDE) if model.columns[wide].wide else 0
+        cramped = 0 < least > room
+        header.setSectionResizeMode(wide, mode.Interactive if cramped else mode.Stretch)
+        if cramped:
+            header.resizeSection(wide, least + 18)
+        policy = Qt.ScrollBarPolicy
+        self.setHorizontalScrollBarPolicy(policy.ScrollBarAsNeeded if cramped else policy.ScrollBarAlwaysOff)
+        long = self.wraps and longest > max(room, least)
         self.setWordWrap(long)
         self.verticalHeader().setDefaultSectionSize(metrics.height() * (1 + long) + 9)
 

@@ -59,6 +59,7 @@ def apply_style(colours: "Colours") -> None:
         "strong": blend(colours.flow, colours.text, 0.2),
         "chosen": blend(colours.paper, colours.selection, 0.2),
         "alarm": blend(colours.paper, colours.bottleneck, 0.12),
+        "behind_black": max(colours.window, colours.edge, key=lambda colour: QColor(colour).lightness()),
         "icons": (RESOURCES / "icons").as_posix(),
         "large": round(size * 1.2),
         "huge": round(size * 2.2),

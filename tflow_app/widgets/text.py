@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 _LONGEST_UNWRAPPED_TIP = 70
+_FEWEST_LETTERS = 7  # of a text that is cut short; fewer would only puzzle
 
 
 def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -49,5 +50,7 @@ class ElidedLabel(QLabel):
     def paintEvent(self, event: QEvent) -> None:
         area = self.contentsRect()
         shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
+        if shown != self.text() and len(shown) < _FEWEST_LETTERS:
+            return
         with QPainter(self) as painter:
             painter.drawText(area, self.alignment() | Qt.TextFlag.TextSingleLine, shown)

@@ -85,6 +85,7 @@ class MapActions(QObject):
             action = self._add(
                 name, tool.title, partial(self._choose, name), *tool.keys, tip=tool.hint, needs=needs
             )
+            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)  # also from a card
             action.setCheckable(True)
             action.setIcon(icon(f"map-{name}", tints.get(name)))
             group.addAction(action)

@@ -120,6 +120,12 @@ def test_an_area_is_filled_given_exits_and_closed(hands, qtbot, way):
     qtbot.mouseClick(card.apply, LEFT)
     assert [edge.windows[0].end for edge in hands.scenario.edges].count(50) == 24
     assert hands.steps == 3
+    card.amount.setFocus()
+    hands.key("P", "Backspace")
+    assert hands.map.tool == "select"
+    card.apply.setFocus()
+    hands.key("P")
+    assert hands.map.tool == "source"
 
 
 def test_a_network_without_positions_is_shown_unchanged_until_it_is_laid_out(hands, qtbot):

@@ -1,8 +1,9 @@
-"""What things are called in each kind of scenario."""
+"""What things are called: the nouns of each kind of scenario, and the names of its nodes and edges."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from tflow_core.model.names import is_outdoors, names_of, told_apart
 from tflow_core.model.scenario import Edge, Scenario
 
 
@@ -22,20 +23,40 @@ class Words:
 _ROADS = Words("place", "road", "opening", "source", "exit", "capacity", "travel time")
 _BUILDING = Words("place", "passage", "opening", "source", "exit", "capacity", "travel time")
 _CONTACTS = Words("node", "link", "contact", "source", "destination", "data rate", "light time")
-_MOST_PASSAGES = 5000  # Anything larger is a town, even if its file does not say so.
 
 
 def words_for(scenario: Scenario) -> Words:
     """The nouns that suit the scenario: those of contacts, of roads or of a building."""
     if scenario.kind == "contacts":
         return _CONTACTS
-    outdoors = scenario.unit == "vehicles" or scenario.crs or len(scenario.edges) > _MOST_PASSAGES
-    return _ROADS if outdoors else _BUILDING
+    return _ROADS if is_outdoors(scenario) else _BUILDING
+
+
+def node_label(scenario: Scenario, id: str) -> str:
+    """Its name, or else such as "Ringstraße / Wiener Straße", "East exit" or "a place 40 m west of Hall".
+
+    Exits that a study makes are sinks only in the derived scenario, so pass that to have them named as exits.
+    """
+    return names_of(scenario).node(id)
 
 
 def edge_label(scenario: Scenario, edge: Edge) -> str:
-    """The edge's name, or else where it runs."""
-    return edge.name or f"{scenario.node(edge.tail).label} → {scenario.node(edge.head).label}"
+    """Its name, which a whole street may share, or else such as "Hall → Yard" or "unnamed road near B3"."""
+    return names_of(scenario).edge(edge)
+
+
+def node_labels(scenario: Scenario, ids: Iterable[str]) -> dict[str, str]:
+    """By id, for a list or a legend: no two of these share a name."""
+    names = names_of(scenario)
+    found = {id: names.node(id) for id in ids}
+    return told_apart(found, {id: names.position(id) for id in found})
+
+
+def edge_labels(scenario: Scenario, ids: Iterable[str]) -> dict[str, str]:
+    """By id, for a list or a legend: such as "Ringstraße at Wiener Straße". No two of these share a name."""
+    names, edges = names_of(scenario), [scenario.edge(id) for id in ids]
+    found = {edge.id: names.stretch(edge) for edge in edges}
+    return told_apart(found, {edge.id: names.position(edge.head) for edge in edges})
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,0 +1,201 @@
+"""Names for nodes and edges as people would give them. `words.py` is the way in.
+
+A name is the thing's own; else it comes from the streets, the compass or the nearest named place. An id
+serves only where it is a word itself, where it is how the field speaks (contact plans, abstract networks), or
+where nothing has a position. Everything is worked out on first use, since most answers name few things.
+"""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from tflow_core.model.columns import Floats
+from tflow_core.model.scenario import Edge, Node, Point, Scenario
+from tflow_core.model.turns import whole_id
+
+_DIAGONAL = 0.4142  # the tangent of 22.5 degrees, where one compass point gives way to the next
+_MOST_PASSAGES = 5000  # Anything larger is a town, even if its file does not say so.
+_MADE_UP = re.compile(r"(?:[nN]|[nN]ode|gne[A-Z]|J)?[\W\d_]+(?:turn\d+)?|(?:cluster|joined)[\W\d_].*")
+_BESIDE = re.compile(r"(the road|homes) by (.+)")  # how a study names the places that it adds
+_STREET = re.compile(r"(?:End of |Off )?(.+?)(?: near .+?)?(?: \(\d+\))?")  # within a junction's name
+_PASSAGES = ("door", "stair", "corridor", "ramp")
+
+
+def is_outdoors(scenario: Scenario) -> bool:
+    """Whether this is a town, and neither a building nor a contact plan."""
+    large = len(scenario.edges) > _MOST_PASSAGES
+    return scenario.kind != "contacts" and bool(scenario.unit == "vehicles" or scenario.crs or large)
+
+
+def rough_length(metres: float) -> str:
+    """As one would tell a stranger: "4 m", "40 m", "350 m" or "1.2 km"."""
+    step = 1 if metres < 20 else 10 if metres < 200 else 50
+    return f"{metres / 1000:.1f} km" if metres >= 975 else f"{max(round(metres / step), 1) * step} m"
+
+
+def compass(start: Point, end: Point) -> str:
+    """Such as "north-east", or nothing if the points are the same."""
+    east, north = end[0] - start[0], end[1] - start[1]
+    parts = [("south", "north")[north > 0]] if abs(north) > _DIAGONAL * abs(east) else []
+    return "-".join(parts + ([("west", "east")[east > 0]] if abs(east) > _DIAGONAL * abs(north) else []))
+
+
+def told_apart(names: Mapping[str, str], positions: Mapping[str, Point | None]) -> dict[str, str]:
+    """Add to each name that repeats its compass point among its namesakes, or failing that a number."""
+    groups, apart = defaultdict(list), dict(names)
+    for id, name in names.items():
+        groups[name].append(id)
+    for name, ids in groups.items():
+        if len(ids) > 1:
+            ids.sort()
+            points = [at for id in ids if (at := positions[id])]
+            x, y = np.mean(points, axis=0).tolist() if points else (0, 0)
+            marks = [compass((x, y), at) for at in points]
+            if len({*marks} - {""}) < len(ids):
+                marks = [str(number + 1) for number in range(len(ids))]
+            apart.update({id: f"{name} ({mark})" for id, mark in zip(ids, marks, strict=True)})
+    return apart
+
+
+def _position(node: Node) -> Point | None:
+    return None if node.x is None or node.y is None else (node.x, node.y)
+
+
+def _own_name(node: Node) -> str:
+    """The name that somebody gave it, if any."""
+    name = node.name or whole_id(node.id)
+    beside = _BESIDE.fullmatch(name)
+    if beside:
+        return "" if _MADE_UP.fullmatch(beside[2]) else name
+    return "" if not node.name and (node.streets or _MADE_UP.fullmatch(name)) else name
+
+
+def _label(node: Node) -> str:
+    """Its own name, or else its streets, or else nothing."""
+    return _own_name(node) or ("" if _MADE_UP.fullmatch(node.streets) else node.streets)
+
+
+def _street(node: Node) -> str:
+    found = _STREET.fullmatch(_label(node))
+    return found[1].partition(" / ")[0] if found else ""
+
+
+class Names:
+    """The names in one scenario, by id. It keeps no hold on the scenario, which keeps it."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._nodes, self._index = scenario.nodes, scenario.node_index
+        self._outdoors, self._scale = is_outdoors(scenario), float(scenario.scale or 0)
+        self._floors = scenario.study.floors
+        self._speaks_in_ids = scenario.kind == "contacts" or not (self._outdoors or scenario.unit == "people")
+
+    def _node(self, id: str) -> Node:
+        """The junction itself, for a part of one that was split for its turns."""
+        return self._nodes[self._index.get(whole_id(id), self._index[id])]
+
+    def position(self, id: str) -> Point | None:
+        return _position(self._node(id))
+
+    def node(self, id: str) -> str:
+        node = self._node(id)
+        if self._speaks_in_ids:
+            return node.label
+        if name := _own_name(node) or self._exits.get(node.id) or _label(node):
+            return name
+        where = self._whereabouts(node)
+        return f"{'homes' if node.name.startswith('homes') else 'a place'} {where}" if where else node.label
+
+    def edge(self, edge: Edge) -> str:
+        if edge.name:
+            return edge.name
+        tail, head = self._node(edge.tail), self._node(edge.head)
+        plain = f"{self.node(tail.id)} → {self.node(head.id)}"
+        start, end = (self._landmark_name(node) for node in (tail, head))
+        if self._speaks_in_ids or (start and end and start != end):
+            return plain
+        noun = self._noun(edge)
+        if start or end:
+            return f"{noun} to {end}" if end else f"{noun} from {start}"
+        if street := _street(tail) or _street(head):
+            return f"unnamed {noun} near {street}"
+        return f"{noun} {where}" if (where := self._whereabouts(head)) else plain
+
+    def stretch(self, edge: Edge) -> str:
+        """Which part of a street it is, as "Ringstraße at Wiener Straße"."""
+        for end in (edge.head, edge.tail) if edge.name and self._outdoors else ():
+            crossing = re.sub(r" \(\d+\)$", "", self._node(end).streets)
+            for joint, word in ((" / ", "at"), (" near ", "near")):
+                others = [street for street in crossing.split(joint) if street != edge.name]
+                if joint in crossing and others:
+                    return f"{edge.name} {word} {others[0]}"
+        return self.edge(edge)
+
+    def _noun(self, edge: Edge) -> str:
+        if not self._outdoors:
+            return edge.kind if edge.kind in _PASSAGES else "passage"
+        return "bridge" if edge.bridge else "ramp" if edge.kind.endswith("_link") else "road"
+
+    def _landmark_name(self, node: Node) -> str:
+        """The name of a place that is more than a point on a road."""
+        if self._outdoors and "@" in node.id:
+            return ""
+        return _own_name(node) or self._exits.get(node.id, "")
+
+    @cached_property
+    def _middle(self) -> Point | None:
+        """Of the user's own nodes, so that a study's additions turn no "East exit" into another."""
+        points = [(node.x, node.y) for node in self._nodes if node.x is not None and "~" not in node.id]
+        x, y = np.median(np.array(points, dtype=float), axis=0).tolist() if points else (0, 0)
+        return (x, y) if points else None
+
+    @cached_property
+    def _exits(self) -> dict[str, str]:
+        """Such as "East exit on B3", for each sink without a name of its own."""
+        names = {}
+        for node in (self._node(node.id) for node in self._nodes if node.sink):
+            if not _own_name(node) and (at := _position(node)) and (middle := self._middle_for(node)):
+                side = (compass(middle, at) or "central").capitalize()
+                by = "near" if node.streets.startswith("Off ") else "on"
+                names[node.id] = f"{side} exit {by} {street}" if (street := _street(node)) else f"{side} exit"
+        return told_apart(names, {id: self.position(id) for id in names})
+
+    def _middle_for(self, node: Node) -> Point | None:
+        """Floors lie side by side, so each has its own middle."""
+        for left, bottom, right, top in (floor.box for floor in self._floors):
+            if left <= (node.x or 0) <= right and bottom <= (node.y or 0) <= top:
+                return (left + right) / 2, (bottom + top) / 2
+        return self._middle
+
+    @cached_property
+    def _landmarks(self) -> tuple[list[str], Floats]:
+        marks = [
+            (name, at)
+            for node in self._nodes
+            if (node.sink or "~" not in node.id) and (at := _position(node))
+            if (name := self._landmark_name(self._node(node.id)))
+        ]
+        if self._middle and (self._outdoors or not marks):
+            marks.append(("the centre", self._middle))
+        return [name for name, _ in marks], np.array([at for _, at in marks], dtype=float)
+
+    def _whereabouts(self, node: Node) -> str:
+        """Such as "400 m west of School", or nothing without a position and a scale."""
+        if not ((here := _position(node)) and self._scale and self._landmarks[0]):
+            return ""
+        names, points = self._landmarks
+        nearest = int(np.argmin(np.hypot(*(points - here).T)))
+        x, y = points[nearest].tolist()
+        metres = math.dist((x, y), here) * self._scale
+        way = f"{rough_length(metres)} {compass((x, y), here)} of" if metres else "at"
+        return f"{way} {names[nearest]}"
+
+
+def names_of(scenario: Scenario) -> Names:
+    """The scenario's names, which are made once."""
+    if (names := vars(scenario).get("_names")) is None:
+        names = vars(scenario)["_names"] = Names(scenario)
+    return names

@@ -20,3 +20,4 @@ def samples():
 def grid_only(monkeypatch):
     """Answers as the methods give them, for comparing with an oracle that rounds to the same grid."""
     monkeypatch.setattr("tflow_core.problems.solving.as_typed", lambda answer, *rest: answer)
+    monkeypatch.setattr("tflow_core.problems.solving.confirmed", lambda answer, *rest: answer)

@@ -21,6 +21,7 @@ from tflow_core.plans.costs import plan_cost, window_costs, windows_of
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.steps import Steps, summed
 from tflow_core.problems.antennas.booked import booked_scenario
+from tflow_core.problems.early_arrivals import nodes_without_room
 from tflow_core.problems.solving import solve
 from tflow_core.problems.table import QUICKEST, is_parcel, question_of
 from tflow_core.results import OneRouteResult
@@ -84,6 +85,8 @@ def tidy(answer: Answer, progress: Progress | None = None, cancel: Cancel | None
         if _keeps_amounts(answer) and net_gains(scenario, candidate) != net_gains(scenario, answer.plan):
             continue
         if answer.cost is not None and plan_cost(scenario, candidate) != answer.cost:
+            continue
+        if not set(nodes_without_room(replace(answer, plan=candidate))) <= set(nodes_without_room(answer)):
             continue
         return replace(answer, plan=candidate, stranded=rechecked(answer, candidate).stranded)
     return answer

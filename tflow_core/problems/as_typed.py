@@ -32,7 +32,7 @@ _FINER_BY = (10, 1000, 10**6)  # the grids that are tried in turn
 _MOST_WINDOWS_TO_REFINE_AGAIN = 20_000  # a larger scenario gets only the first, since each costs a solve
 
 SolveOn = Callable[[Scenario], Answer]
-"""Puts the same question to the scenario at another resolution."""
+"""Puts the same question to the scenario at another resolution, or with other limits."""
 
 
 def as_typed(
@@ -75,7 +75,8 @@ def as_typed(
     if says_no and solve_on and (may_replace or asked.figure == "amount") and not _short(most, answer, asked):
         for finer in _finer_answers(scenario, asked, deadline, solve_on, control):
             if finer.feasible and may_replace:
-                return _with_refining_noted(as_typed(finer, asked, deadline, control, solve_on), scenario)
+                refined = as_typed(finer, asked, deadline, control, solve_on)
+                return with_refining_noted(refined, scenario, "only rounding stood in the way")
             if finer.feasible:
                 break
             if _short(most := _most(finer, asked, deadline, control), answer, asked):
@@ -154,11 +155,13 @@ def _finer_answers(
             return
 
 
-def _with_refining_noted(answer: Answer, coarse: Scenario) -> Answer:
-    note = (
-        f"The resolution was refined from {format_duration(coarse.resolution)} to "
-        f"{format_duration(answer.scenario.resolution)}, because only rounding stood in the way."
-    )
+def with_refining_noted(answer: Answer, coarse: Scenario, reason: str) -> Answer:
+    steps = (format_duration(each.resolution) for each in (coarse, answer.scenario))
+    return noted(answer, f"The resolution was refined from {' to '.join(steps)}, because {reason}.")
+
+
+def noted(answer: Answer, note: str) -> Answer:
+    """Add a sentence that must not be missed: right after the headline, and among the warnings."""
     summary = (*answer.summary[:1], note, *answer.summary[1:])
     return replace(answer, summary=summary, warnings=(*answer.warnings, note))
 

@@ -16,7 +16,7 @@ from tflow_core.model.units import format_duration, parse_time
 from tflow_core.model.words import words_for
 from tflow_core.plans.answer import Answer, with_details
 from tflow_core.problems.as_typed import as_typed
-from tflow_core.problems.early_arrivals import with_early_arrivals_noted
+from tflow_core.problems.early_arrivals import confirmed, with_early_arrivals_noted
 from tflow_core.problems.features import check_features, refuse_features
 from tflow_core.problems.fine_amounts import answer_in_full
 from tflow_core.problems.in_people import with_people_summary
@@ -102,7 +102,11 @@ def solve(
         found = answer_in_full(grid, asked, chosen, replace(request, deadline=on_grid, listener=listener))
         return replace(found, deadline=typed)
 
-    found = as_typed(solve_on(scenario), asked, due, control, solve_on)
+    def bounded_on(grid: Scenario) -> Answer:
+        found = as_typed(solve_on(grid), asked, due, control, solve_on)
+        return replace(found, question=asked.name, options=settled)
+
+    found = confirmed(bounded_on(scenario), bounded_on)
     if (
         asked is QUICKEST
         and found.time is None

@@ -69,9 +69,7 @@ def check_amount(answer):
         assert (unbounded and not answer.optimal) or truth <= (answer.at_most or answer.delivered)
         assert answer.undecided or scenario.supply is None or truth < scenario.supply
         if answer.summary[0].startswith(("At most", "No: only")):
-            # Rounded transits can hide a wait where there is no storage, and then the answer must say so.
-            unsafe = any(line.startswith("Not safe at") for line in answer.summary)
-            assert truth <= answer.delivered if unsafe else truth == answer.delivered
+            assert truth == answer.delivered
     assert not (answer.undecided and (answer.optimal or answer.question == "feasibility"))
 
 
@@ -127,7 +125,7 @@ def ask_priority(scenario, rng):
     role, without = rng.choice([("source", {"supplies": ()}), ("sink", {"sink": None})])
     first = next(served for served in answer.result.served if served.role == role)
     alone = [node if node.id == first.node else replace(node, **without) for node in scenario.nodes]
-    assert first.amount == most_by(replace(scenario, nodes=alone), answer.time)
+    assert first.amount == most_by(replace(answer.scenario, nodes=alone), answer.time)
     return answer
 
 
@@ -152,6 +150,11 @@ def check_example(rng):
         assert "any amount can get" in str(error)
         return
     if answer and answer.time is not None:
+        truth = truly_most(answer.scenario, answer.time)
+        assert truth is None or answer.delivered <= truth
+        if not any(line.startswith("Not safe at") for line in answer.summary):
+            as_typed = replace(answer.scenario, resolution=min(HALF, answer.scenario.resolution))
+            assert plan_delivers(as_typed, answer.plan, answer.time) >= answer.delivered
         assert plan_delivers(answer.scenario, answer.plan, answer.time) == answer.delivered
 
 

@@ -9,8 +9,9 @@ from tflow_core.errors import CheckFailed
 from tflow_core.model.grid import ceil_div
 from tflow_core.model.numbers import simplest
 from tflow_core.plans.answer import Answer
+from tflow_core.problems.early_arrivals import nodes_without_room
 from tflow_core.problems.request import Request
-from tflow_core.problems.sentences import amount_in, when, with_quickest_summary
+from tflow_core.problems.sentences import amount_in, reworded, when
 from tflow_core.solvers.measuring import overfull_nodes
 from tflow_core.solvers.network import MOST_TICKS, to_network
 from tflow_core.verify.plan import check_plan
@@ -29,13 +30,13 @@ def with_time_for_the_rest(never: Answer, request: Request) -> Answer:
         least.plan,
         simplest((least.short if least.enough is None else least.enough) * scenario.resolution),
     )
-    if overfull_nodes(scenario, plan):
+    if overfull_nodes(scenario, plan) or nodes_without_room(replace(never, plan=plan, time=time)):
         return never
     checked = check_plan(scenario, plan, time)
     if checked.delivered != never.delivered and network.exact:
         raise CheckFailed("The plan for those who can get out failed its check. This is a bug in tflow.")
     if checked.delivered != never.delivered:
         return never
-    found = with_quickest_summary(replace(never, plan=plan, stranded=checked.stranded, rest_time=time))
+    found = reworded(never, replace(never, plan=plan, stranded=checked.stranded, rest_time=time))
     rest = f"The other {amount_in(scenario, found.delivered)} can be out after {when(scenario, time)}."
     return replace(found, summary=(*found.summary[:2], rest, *found.summary[2:]))

@@ -10,9 +10,10 @@ import pytest
 from tests import oracle
 from tests.deciding import chain, relay_scenario, without_storage
 from tests.oracle import random_scenario
-from tflow_core import Edge, InputError, Node, Scenario, Sink, Supply, Window, load, solve
+from tflow_core import Edge, InputError, Node, Scenario, Sink, Supply, Window, load, solve, tidy
 from tflow_core.model.editing import with_terminals
 from tflow_core.plans.prices import Prices
+from tflow_core.problems.early_arrivals import nodes_without_room
 from tflow_core.problems.proof import breaks_storage
 from tflow_core.solvers.expansion import refining
 from tflow_core.verify.prices import PriceBound
@@ -131,17 +132,38 @@ def test_thirty_days_of_mars_in_milliseconds_are_proven(samples, memory):
     assert answer.optimal and 0 < answer.delivered < 1_863_306_754_000
 
 
-@pytest.mark.parametrize("question", ["feasibility", "quickest", "fastest-route", "lossy"])
-def test_a_wait_that_rounding_hides_is_named(question):
-    def noted(storage, resolution, transit=1):
-        nodes = [Node("s", supplies=[Supply(10)]), Node("a", storage=storage), Node("t", sink=Sink())]
-        edges = [Edge("in", "s", "a", [Window(0, 10, 1, transit)]), Edge("on", "a", "t", [Window(10, 20, 1)])]
-        answer = solve(Scenario(nodes, edges, resolution=resolution, deadline=30), question)
-        return any(line.startswith("Not safe at a:") for line in answer.summary)
+def relay(storage, transit=1):
+    """The way in closes when the way on opens, so all must wait at the relay. A grid of 10 s hides that."""
+    nodes = [Node("s", supplies=[Supply(10)]), Node("a", storage=storage), Node("t", sink=Sink())]
+    edges = [Edge("in", "s", "a", [Window(0, 10, 1, transit)]), Edge("on", "a", "t", [Window(10, 20, 1)])]
+    return Scenario(nodes, edges, resolution=10, deadline=30)
 
-    assert noted(0, 10)
-    assert not noted(0, 10, transit=10)
-    assert not noted(0, 1)
-    assert not noted(None, 10)
-    if question in ("feasibility", "quickest"):
-        assert not noted(9, 10)
+
+@pytest.mark.parametrize("question", ["feasibility", "max-flow", "quickest", "min-cost", "earliest-arrival"])
+def test_a_yes_that_rests_on_a_hidden_wait_is_withdrawn(question):
+    answer = solve(relay(4), question)
+    assert not answer.feasible and answer.delivered == 5 and answer.scenario.resolution == 1
+    assert any("rounding hid a wait at a" in line for line in answer.summary)
+    assert solve(relay(9), question).feasible
+
+
+def test_a_hidden_wait_that_no_grid_can_decide_is_no_yes():
+    answer = solve(relay(0, transit=1 + Fraction(1, 10**18)), "feasibility")
+    assert answer.undecided and not answer.feasible and not answer.optimal
+    assert answer.summary[0].startswith("Undecided") and answer.summary[1].startswith("Not safe at a:")
+
+
+def test_a_plan_that_leaves_room_for_early_arrivals_is_preferred():
+    nodes = [Node("s", supplies=[Supply(40)]), Node("a", storage=30), Node("t", sink=Sink())]
+    transit = 1 + Fraction(1, 10**9)
+    edges = [Edge("in", "s", "a", [Window(0, 60, 2, transit)]), Edge("on", "a", "t", [Window(40, 80, 1)])]
+    answer = solve(Scenario(nodes, edges, resolution=10), "quickest")
+    for each in (answer, tidy(answer)):
+        assert each.optimal and each.time == 80 and not nodes_without_room(each)
+
+
+@pytest.mark.parametrize("question", ["fastest-route", "lossy"])
+def test_other_questions_name_a_hidden_wait(question):
+    assert any("wait" in line and " at a" in line for line in solve(relay(0), question).summary)
+    for scenario in (relay(None), relay(0, transit=10)):
+        assert not any("wait" in line for line in solve(scenario, question).summary)

@@ -50,6 +50,15 @@ def pick(combo, text):
     assert combo.currentText() == text
 
 
+def ask(bar, title):
+    """A question that is a step further in."""
+    box = bar.question
+    box.setFocus()
+    QTest.keyClick(box, Qt.Key.Key_End)
+    QApplication.processEvents()
+    pick(box, title)
+
+
 def press(window, key, modifiers=CONTROL):
     window.activateWindow()
     QApplication.processEvents()

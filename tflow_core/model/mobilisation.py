@@ -86,6 +86,21 @@ def curve_text(corners: Corners) -> str:
     return ", ".join(f"{exact_text(time)}s={exact_text(simplest(100 * share))}%" for time, share in corners)
 
 
+def delayed_curve(text: str, delay: Number) -> str:
+    """The same curve `delay` seconds later, in the form in which it was typed."""
+
+    def later(time: Number) -> str:
+        minutes = ratio(time + delay, 60)
+        return f"{minutes}min" if type(minutes) is int else f"{exact_text(time + delay)}s"
+
+    corners, text = parse_curve(text), CURVE_PRESETS.get(text.strip().lower(), text.strip())
+    if match := _RAYLEIGH.fullmatch(text):
+        return f"{later(corners[0][0])}+rayleigh({match[2]})"
+    if "=" in text:
+        return ", ".join(f"{later(time)}={exact_text(simplest(100 * share))}%" for time, share in corners)
+    return "..".join(dict.fromkeys(later(time) for time, _ in corners))
+
+
 def ready_before(corners: Corners, time: Number) -> Number:
     """The share that is ready strictly before `time`."""
     for (start, share), (end, more) in pairwise(corners):

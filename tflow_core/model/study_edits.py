@@ -6,7 +6,7 @@ from typing import Any
 
 from tflow_core.model.closures import Meaning, both_ways, closed
 from tflow_core.model.editing import put
-from tflow_core.model.mobilisation import parse_curve
+from tflow_core.model.mobilisation import delayed_curve, parse_curve
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.study import LISTS, Closure, Study
@@ -47,6 +47,17 @@ def exchanged(scenario: Scenario, changes: Iterable[tuple[Any, Any]]) -> Scenari
             lists[field] = {thing.name: thing for thing in getattr(scenario.study, field)}
         lists[field][old.name] = new
     return with_study(scenario, **{field: tuple(filter(None, now.values())) for field, now in lists.items()})
+
+
+def leaving_later(scenario: Scenario, delay: Number) -> Scenario:
+    """The scenario in which everyone is ready `delay` seconds later. Orders and hazards keep their times."""
+
+    def later(things: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple(replace(t, ready=delayed_curve(t.ready, delay)) if t.ready else t for t in things)
+
+    study = scenario.study
+    ready = delayed_curve(study.ready, delay)
+    return with_study(scenario, ready=ready, zones=later(study.zones), floors=later(study.floors))
 
 
 def last_change(study: Study) -> Number:

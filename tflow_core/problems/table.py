@@ -124,8 +124,8 @@ def _cross_checks(function: str) -> tuple[Method, Method]:
 _ROWS = (
     Question(
         "quickest",
-        "Evacuation time",
-        "The least time by which everything is in.",
+        "How soon can all be out?",
+        "The least time by which everything can arrive, with perfect guidance.",
         (
             _engine("standard.quickest:find_least_time"),
             Method("condensed", _MERGED, "condensed.question:quickest", refuses=_STEADY),
@@ -137,7 +137,7 @@ _ROWS = (
                 counts_quanta=False,
             ),
         ),
-        contacts_title="Delivery time",
+        contacts_title="How soon is it all delivered?",
         result=results.FlowResult,
         honours=("storage", *_STEADY),
         deadline="unused",
@@ -147,8 +147,8 @@ _ROWS = (
     ),
     Question(
         "feasibility",
-        "All in by the deadline?",
-        "Whether everything can be in by the deadline, and if not, who cannot and why.",
+        "Are all out by the deadline?",
+        "Whether everything can arrive by the deadline, and if not, who cannot and why.",
         (
             _engine("standard.by_deadline:feasibility"),
             *_cross_checks("feasibility"),
@@ -160,6 +160,7 @@ _ROWS = (
                 _STEADY,
             ),
         ),
+        contacts_title="Is it all delivered in time?",
         result=results.FlowResult,
         honours=("storage", *_STEADY),
         deadline="needed",
@@ -169,10 +170,10 @@ _ROWS = (
     ),
     Question(
         "max-flow",
-        "Maximum amount",
-        "The most that can be in by the deadline.",
+        "How many get out in time?",
+        "The most that can arrive by the deadline.",
         (_engine("standard.by_deadline:max_flow"), *_cross_checks("max_flow")),
-        contacts_title="Maximum volume",
+        contacts_title="How much can be delivered?",
         result=results.FlowResult,
         honours=("storage", *_STEADY),
         deadline="needed",
@@ -182,9 +183,10 @@ _ROWS = (
     ),
     Question(
         "earliest-arrival",
-        "Most in at every moment",
-        "One plan that has as much in as possible at every moment.",
+        "Most out at every moment",
+        "One plan that makes as much as possible arrive by every moment.",
         (_engine("standard.earliest_arrival:find_earliest_arrivals"),),
+        contacts_title="Most delivered at every moment",
         result=results.EarliestArrivalResult,
         honours=("storage", *_STEADY),
         deadline="optional",
@@ -195,7 +197,7 @@ _ROWS = (
     Question(
         "min-cost",
         "Least travel",
-        "Among the plans that bring in the most, the cheapest. Cost is travel time unless given.",
+        "Among the plans that get the most through, the cheapest. Cost is travel time unless given.",
         (_engine("standard.min_cost:find_cheapest_plan"),),
         contacts_title="Least cost",
         result=results.MinCostResult,
@@ -372,6 +374,12 @@ _WITH_ANTENNAS = tuple(
     for row in _WITH_TRAFFIC
 )
 ONE_ROUTE, UNMANAGED = QUESTIONS["one-route"], QUESTIONS["unmanaged"]
+
+# What planners and operators usually ask, in the order in which the window offers it.
+USUAL: dict[Kind, tuple[Question, ...]] = {
+    "evacuation": (ONE_ROUTE, QUICKEST, QUESTIONS["feasibility"], MAX_FLOW),
+    "contacts": (MAX_FLOW, QUESTIONS["feasibility"], QUICKEST),
+}
 
 # Under a feature's name, the rows that take over the questions of the same names when a scenario uses it.
 # Such a row has its own methods, result and traits. The first feature here that is in use decides.

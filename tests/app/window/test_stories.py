@@ -63,7 +63,7 @@ def test_draw_a_building_close_an_exit_undo_save_and_reopen(window, qtbot, tmp_p
         enter(named(window.inspector, "Travel time"), "10 s")
 
     assert headline(qtbot, window)[0].time == 310  # A plan sends the whole room to one door.
-    pick(window.question_bar.question, "Evacuation time")
+    pick(window.question_bar.question, "How soon can all be out?")
     answer, sentence = headline(qtbot, window)
     assert answer.time == 160 and "2 min 40 s" in sentence  # 150 through each door, then 10 s on the way
     drawn = document.scenario
@@ -119,7 +119,7 @@ def test_clear_an_area_of_krems_and_close_a_bridge(window, qtbot, samples):
     with dialogs(accept):
         window.files.open(samples / "roads/osm/krems.osm.gz")
     assert workspace.solver.question == "one-route"
-    pick(window.question_bar.question, "Evacuation time")
+    pick(window.question_bar.question, "How soon can all be out?")
     QApplication.processEvents()
     spots = map.view.to_screen(map.network.xy)
     (left, top), (right, bottom) = np.percentile(spots, [15, 85], axis=0).astype(int).tolist()

@@ -1,15 +1,11 @@
 """What is asked, by when, and the solve under way."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QSizePolicy,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QMenu, QSizePolicy, QWidget
 
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.results.options_popup import OptionsPopup, chosen_method
@@ -22,7 +18,7 @@ from tflow_app.widgets.value_field import ValueField
 from tflow_app.widgets.waiting import ProgressBar
 from tflow_core.model.numbers import Number
 from tflow_core.model.units import is_endless, parse_time
-from tflow_core.problems.table import QUESTIONS, question_for
+from tflow_core.problems.table import QUESTIONS, USUAL, Question, question_for
 
 _QUICK_MS = 250  # a solve that is over by then shows no progress, which would only flicker
 _DEADLINE_TIPS = {
@@ -33,16 +29,20 @@ _DEADLINE_TIPS = {
 
 
 class QuestionBar(QWidget):
+    """The list holds the usual questions and the one being asked, until the user asks for more."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, solver = workspace, workspace.solver
         self._described: object = None
         self._message = ""
+        self._lists_all = False
         self._make_actions()
         self._make_controls()
         self._make_progress()
         self._arrange()
         solver.state_changed.connect(self._refresh)
+        workspace.document.replaced.connect(partial(self._list_all, False))
         solver.runner.busy_changed.connect(self._follow_solve)
         solver.runner.progressed.connect(self._show_progress)
         self._refresh()
@@ -59,30 +59,24 @@ class QuestionBar(QWidget):
         self._live.triggered.connect(solver.set_live)
         self._options = QAction("Method and &options…", self)
         self._options.triggered.connect(self.open_options)
-        self._questions = QActionGroup(self)
-        for name in QUESTIONS:
-            action = QAction(self._questions, checkable=True)
+        self._menu, group = QMenu("&Question", self), QActionGroup(self)
+        self._questions = {name: QAction(group, checkable=True) for name in QUESTIONS}
+        for name, action in self._questions.items():
             action.triggered.connect(lambda _=False, name=name: self._ask(name))
-        lines = [QAction(self), QAction(self)]
-        for line in lines:
-            line.setSeparator(True)
-        self.solve_actions = [self._solve, self._cancel, self._live, lines[0]]
-        self.solve_actions += [*self._questions.actions(), lines[1], self._options]
+        self.solve_actions = [self._solve, self._cancel, self._live, self._menu.menuAction(), self._options]
 
     def _make_controls(self) -> None:
         self.question = described(QComboBox(maxVisibleItems=20), "Question")
-        for index, question in enumerate(QUESTIONS.values()):
-            self.question.addItem(question.title, question.name)
-            self.question.setItemData(index, plain_tip(question.help), Qt.ItemDataRole.ToolTipRole)
-        self.question.currentIndexChanged.connect(lambda _: self._ask(self.question.currentData()))
+        titles = (title for each in QUESTIONS.values() for title in (each.title, each.contacts_title))
+        self.question.setMinimumWidth(max(map(self.fontMetrics().horizontalAdvance, titles)) + 36)
+        self.question.activated.connect(self._choose)
+        self._reopening = delayed_call(self, 0, self.question.showPopup)
         self.options = tool_button("results-options", "Method and options", self.open_options)
         self.options.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
         self.deadline = ValueField(self._parse_deadline, self._deadline_text, "Deadline", placeholder="none")
         self.deadline.committed.connect(self._set_deadline)
         self.solve = button("Solve", self._solve_now, "Answer the question now (F5)", "primary")
-        self.live = described(QCheckBox("Live"), "Live", "Solve again after every edit, even while dragging")
-        self.live.clicked.connect(self._workspace.solver.set_live)
 
     def _make_progress(self) -> None:
         self.progress = ProgressBar("Progress of the solve", 90)
@@ -93,7 +87,7 @@ class QuestionBar(QWidget):
 
     def _arrange(self) -> None:
         asking = self.question, self.options, plain_label("Deadline", "muted"), self.deadline
-        solving = self.solve, self.live, self.progress, self.cancel
+        solving = self.solve, self.progress, self.cancel
         hbox(*asking, *solving, (self.status, 1), on=self, margins=(4, 0, 0, 0))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
@@ -107,6 +101,38 @@ class QuestionBar(QWidget):
     def _ask(self, question: str) -> None:
         if question != self._workspace.solver.question:
             self._workspace.solver.ask(question)
+
+    def _choose(self) -> None:
+        if name := self.question.currentData():
+            self._ask(name)
+        else:
+            self._list_all(True)
+            self._reopening.start()
+
+    def _list_all(self, wanted: bool) -> None:
+        self._lists_all = wanted
+        self._refresh()
+
+    def _list_questions(self, asked: Question) -> None:
+        kind, box = self._workspace.document.scenario.kind, self.question
+        usual = [question.name for question in USUAL[kind]]
+        others = [name for name in QUESTIONS if name not in usual]
+        box.clear()
+        self._menu.clear()
+        for name in (*usual, *others):
+            question, action = QUESTIONS[name], self._questions[name]
+            if name == others[0]:
+                box.insertSeparator(box.count())
+                self._menu.addSeparator()
+            action.setText(no_mnemonic(question.title_for(kind)))
+            action.setChecked(name == asked.name)
+            self._menu.addAction(action)
+            if self._lists_all or name in (*usual, asked.name):
+                box.addItem(question.title_for(kind), name)
+                box.setItemData(box.count() - 1, plain_tip(question.help), Qt.ItemDataRole.ToolTipRole)
+        if not self._lists_all:
+            box.addItem("More questions…", "")
+        box.setCurrentIndex(box.findData(asked.name))
 
     def _solve_now(self) -> None:
         """A deadline that is still being typed counts."""
@@ -126,7 +152,6 @@ class QuestionBar(QWidget):
 
     def _refresh(self) -> None:
         solver, scenario = self._workspace.solver, self._workspace.document.scenario
-        self.live.setChecked(solver.live)
         self._live.setChecked(solver.live)
         self._show_activity()
         state = (
@@ -136,22 +161,17 @@ class QuestionBar(QWidget):
             scenario.kind,
             scenario.epoch,
             scenario.deadline,
+            self._lists_all,
         )
         if state == self._described:
             return
         self._described, asked = state, question_for(solver.question, scenario)
-        for index, (question, action) in enumerate(
-            zip(QUESTIONS.values(), self._questions.actions(), strict=True)
-        ):
-            self.question.setItemText(index, question.title_for(scenario.kind))
-            action.setText(no_mnemonic(question.title_for(scenario.kind)))
-            action.setChecked(question.name == asked.name)
-        self.question.setCurrentIndex(self.question.findData(asked.name))
+        self._list_questions(asked)
         described(self.question, "Question", asked.help)
         method = chosen_method(self._workspace)
         self.options.setText(no_mnemonic(method.title) if solver.method else "Options")
         offered = bool(len(asked.methods) > 1 or asked.options or method.options)
-        self.options.setEnabled(offered)
+        self.options.setVisible(offered)
         self._options.setEnabled(offered)
         self.deadline.set_value(scenario.deadline)
         self.deadline.setToolTip(plain_tip(_DEADLINE_TIPS[asked.deadline]))

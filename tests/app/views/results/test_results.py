@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 import tflow_core
+from tests.app.driving import ask
 from tests.app.panels import LEFT, drag, enter, hall, settled, spot
 from tests.app.views.whatif.tables import cells
 from tflow_app.state.result import Result
@@ -137,7 +138,7 @@ def test_no_says_how_much_who_and_through_what(qtbot, workspace, desk):
 def test_a_stale_answer_is_marked_and_still_points_at_the_right_things(qtbot, workspace, desk):
     workspace.document.reset(hall(question="feasibility", deadline=60))
     settled(qtbot, workspace)
-    qtbot.keyClick(desk.bar.live, Qt.Key.Key_Space)
+    qtbot.keyClick(desk, Qt.Key.Key_F5, Qt.KeyboardModifier.ControlModifier)
     workspace.document.edit("", remove(workspace.document.scenario, edges=["door"]))
     qtbot.waitUntil(lambda: "Out of date" in desk.results.headline.standing.text())
     table = desk.results.open_page("Bottlenecks").table
@@ -163,7 +164,7 @@ def test_a_bare_contact_plan_leads_from_choosing_ends_through_no_to_yes(qtbot, w
     assert (answer.question, answer.delivered) == ("max-flow", 600 * 8_000_000)
 
     enter(qtbot, desk.results.open_page("Send").amount, "1 GB")
-    choose(qtbot, desk.bar.question, "All")
+    choose(qtbot, desk.bar.question, "Is")
     enter(qtbot, desk.bar.deadline, "2 h")
     assert settled(qtbot, workspace).summary[0].startswith("No")
     page = desk.results.open_page("Bottlenecks")
@@ -227,7 +228,7 @@ def test_a_new_question_appears_with_an_editor_for_every_kind_of_option(qtbot, w
     workspace.solver.live = False
     bar = QuestionBar(workspace)
     qtbot.addWidget(bar)
-    choose(qtbot, bar.question, "Z")
+    ask(bar, "Zebra")
     popup = bar.open_options()
     typed = {"text": "a", "number": "1/3", "time": "2 min", "list": "a, b", "mapping": "k=v", "path": "p"}
     for kind, text in {**typed, "date": "2027-06-01"}.items():

@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from tests.app.driving import click, pick
+from tests.app.driving import ask, click
 from tests.app.panels import settled
 from tests.app.views.whatif.tables import cells, click_cell
 from tflow_app.views.results.routes import RoutesPanel
@@ -76,7 +76,7 @@ def test_the_fastest_route_is_listed_hop_by_hop(qtbot, window):
 
 def test_the_order_of_service_is_chosen_without_typing(qtbot, window):
     window.workspace.document.reset(rooms(deadline=22))
-    pick(window.question_bar.question, "Serve in order")
+    ask(window.question_bar, "Serve in order")
     qtbot.waitUntil(window.results.guidance.keep_order.isVisible, timeout=20_000)
     click(window.results.guidance.keep_order)
     assert settled(qtbot, window.workspace)

@@ -120,7 +120,7 @@ def test_a_pinned_baseline_follows_the_question_but_not_the_edits(qtbot, window,
     qtbot.keyClick(panel.versions.baseline, Qt.Key.Key_End)
     shut_gate(window)
     says(qtbot, window, "20 s later than baseline")
-    pick(window.question_bar.question, "Maximum amount")
+    pick(window.question_bar.question, "How many get out in time?")
     says(qtbot, window, "20 people less than baseline")
 
 

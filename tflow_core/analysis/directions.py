@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from tflow_core.model.names import compass, rough_length
 from tflow_core.model.scenario import Point
-from tflow_core.problems.one_route.streets import Streets, compass, rough_length
+from tflow_core.problems.one_route.streets import Streets
 
 _SHARP = 55  # degrees, from which a change of direction is a step of its own even along one street
 _SLIGHT, _BACK = 30, 155  # degrees, between which it is a turn to the left or right

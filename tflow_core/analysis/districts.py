@@ -11,6 +11,7 @@ from tflow_core.model.columns import Ints, times, total
 from tflow_core.model.districts import DistrictOrder
 from tflow_core.model.grid import ceil_div
 from tflow_core.model.numbers import Number, simplest
+from tflow_core.model.precision import rough_time
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_duration
 from tflow_core.plans.answer import Answer
@@ -174,7 +175,7 @@ def suggest_staging(
         lines.append(f"That gets {format_amount(more, scenario.unit)} more out.")
     if saved > 0:
         lines.append(f"The time spent in queues falls by {format_duration(saved)} on average.")
-    lines.append(f"The last are then out after {format_duration(time)}.")
+    lines.append(f"The last are then out after {rough_time(scenario, time)}.")
     return Staging(chosen, scenario, stranded, time, saved, tuple(lines))
 
 

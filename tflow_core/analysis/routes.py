@@ -1,5 +1,6 @@
 """A plan for people to follow: who leaves where, when, by which way, and arrives when."""
 
+import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,10 +11,12 @@ from weakref import WeakKeyDictionary
 
 from tflow_core.control import Cancel, Control, Progress
 from tflow_core.errors import InputError
+from tflow_core.model.names import is_outdoors
 from tflow_core.model.numbers import Number, simplest
 from tflow_core.model.scenario import Node, Scenario
 from tflow_core.model.turns import TURN
 from tflow_core.model.units import format_amount, format_moment
+from tflow_core.model.words import node_label
 from tflow_core.plans.answer import Answer, to_json
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.steps import Steps, shifted, summed, volume
@@ -30,6 +33,8 @@ from tflow_core.verify.plan import Checked, check_plan
 
 TIDIED: WeakKeyDictionary[Plan, tuple[Chains, list[TimedPath]]] = WeakKeyDictionary()
 """The paths that each tidy plan was made of. Tracing it again would mix them where they meet."""
+
+_VAGUE = re.compile(r"a place |the road by |Off ")  # the names of places that have none of their own
 
 
 def is_standard(answer: Answer) -> bool:
@@ -61,15 +66,17 @@ class Route:
     def way(self, scenario: Scenario) -> list[str]:
         """The names to follow: of edges where they have any, and else of the nodes on the way."""
         edges = [edge for edge in map(scenario.edge, self.edges) if edge.kind != TURN]
-        names = [edge.name or scenario.node(edge.head).label for edge in edges]
+        names = [edge.name or node_label(scenario, edge.head) for edge in edges]
         if edges and not edges[-1].name:
             names.pop()
+        if is_outdoors(scenario):
+            names = _worth_following(names, [bool(edge.name) for edge in edges])
         return [name for k, name in enumerate(names) if not k or name != names[k - 1]]
 
     def sentence(self, scenario: Scenario) -> str:
         """The route in words: how much goes from where to where, by which way and when."""
         amount = format_amount(self.amount, scenario.unit)
-        source, sink = scenario.node(self.source).label, scenario.node(self.sink).label
+        source, sink = node_label(scenario, self.source), node_label(scenario, self.sink)
         if not self.edges:
             return f"{source}: {amount} already there."
         leaves, arrives = (
@@ -79,6 +86,12 @@ class Route:
         source = f"{self.traffic}, from {source}" if self.traffic not in ("", source) else source
         way = f" by {', '.join(names)}" if (names := self.way(scenario)) else ""
         return f"{source}: {amount} to {sink}{way}; leaving {leaves}, arriving {arrives}."
+
+
+def _worth_following(names: list[str], is_street: list[bool]) -> list[str]:
+    """Without the places that are known only by their surroundings, or with two if there is no more."""
+    kept = [name for name, street in zip(names, is_street, strict=False) if street or not _VAGUE.match(name)]
+    return kept or names[len(names) // 3 :: max(len(names) // 3, 1)][:2]
 
 
 class Load(NamedTuple):

@@ -7,7 +7,7 @@ where nothing has a position. Everything is worked out on first use, since most 
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -88,9 +88,8 @@ class Names:
     """The names in one scenario, by id. It keeps no hold on the scenario, which keeps it."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._nodes, self._index = scenario.nodes, scenario.node_index
+        self._nodes, self._edges, self._index = scenario.nodes, scenario.edges, scenario.node_index
         self._outdoors, self._scale = is_outdoors(scenario), float(scenario.scale or 0)
-        self._floors = scenario.study.floors
         self._speaks_in_ids = scenario.kind == "contacts" or not (self._outdoors or scenario.unit == "people")
 
     def _node(self, id: str) -> Node:
@@ -126,13 +125,19 @@ class Names:
 
     def stretch(self, edge: Edge) -> str:
         """Which part of a street it is, as "Ringstraße at Wiener Straße"."""
-        for end in (edge.head, edge.tail) if edge.name and self._outdoors else ():
+        for end in (edge.head, edge.tail) if self._outdoors and self._stretches[edge.name] > 1 else ():
             crossing = re.sub(r" \(\d+\)$", "", self._node(end).streets)
             for joint, word in ((" / ", "at"), (" near ", "near")):
                 others = [street for street in crossing.split(joint) if street != edge.name]
                 if joint in crossing and others:
                     return f"{edge.name} {word} {others[0]}"
         return self.edge(edge)
+
+    @cached_property
+    def _stretches(self) -> Counter[str]:
+        """How many each street has. Its two directions count as one."""
+        named = {(edge.name, frozenset((edge.tail, edge.head))) for edge in self._edges if edge.name}
+        return Counter(name for name, _ in named)
 
     def _noun(self, edge: Edge) -> str:
         if not self._outdoors:
@@ -155,20 +160,18 @@ class Names:
     @cached_property
     def _exits(self) -> dict[str, str]:
         """Such as "East exit on B3", for each sink without a name of its own."""
-        names = {}
-        for node in (self._node(node.id) for node in self._nodes if node.sink):
-            if not _own_name(node) and (at := _position(node)) and (middle := self._middle_for(node)):
-                side = (compass(middle, at) or "central").capitalize()
-                by = "near" if node.streets.startswith("Off ") else "on"
-                names[node.id] = f"{side} exit {by} {street}" if (street := _street(node)) else f"{side} exit"
+        sinks = (self._node(node.id) for node in self._nodes if node.sink)
+        names = {n.id: self._exit(n, at) for n in sinks if not _own_name(n) and (at := _position(n))}
         return told_apart(names, {id: self.position(id) for id in names})
 
-    def _middle_for(self, node: Node) -> Point | None:
-        """Floors lie side by side, so each has its own middle."""
-        for left, bottom, right, top in (floor.box for floor in self._floors):
-            if left <= (node.x or 0) <= right and bottom <= (node.y or 0) <= top:
-                return (left + right) / 2, (bottom + top) / 2
-        return self._middle
+    def _exit(self, node: Node, at: Point) -> str:
+        # Floors are drawn side by side, so in a building a room says more than the compass does.
+        rooms = [] if self._outdoors else [n for n in self._nodes if _own_name(n) and not n.sink]
+        if near := [(math.dist(at, there), _own_name(n)) for n in rooms if (there := _position(n))]:
+            return f"Exit near {min(near)[1]}"
+        side = (compass(self._middle or at, at) or "central").capitalize()
+        by = "near" if node.streets.startswith("Off ") else "on"
+        return f"{side} exit {by} {street}" if (street := _street(node)) else f"{side} exit"
 
     @cached_property
     def _landmarks(self) -> tuple[list[str], Floats]:

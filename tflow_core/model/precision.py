@@ -34,3 +34,13 @@ def rough_time(
     time to act. It keeps more digits rather than cross the scenario's deadline, or the one given.
     """
     return format_duration(rounded_time(scenario, seconds, down=down, deadline=deadline))
+
+
+def rough_change(scenario: Scenario, by: Number, of: Number) -> str:
+    """The size of a change `by` in the time `of`, to that time's precision. A gain rounds down, a loss up."""
+    size = max(by, -by)
+    for start, step in _STEPS if is_rough(scenario) else ():
+        if of >= start:
+            rounded = (size // step if by < 0 else -(-size // step)) * step
+            return format_duration(rounded) if size >= step else f"under {format_duration(step)}"
+    return format_duration(size)

@@ -8,6 +8,7 @@ import numpy as np
 
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Scenario
+from tflow_core.model.words import node_label
 from tflow_core.plans.plan import Plan
 from tflow_core.study.derived import Derived
 
@@ -76,7 +77,9 @@ def count_heads(
         if lost := share * source.people:
             left[source.zone] += lost
             why = source.obstacle or "no room or time"
-            left_behind.append(LeftBehind(node.id, node.label, node.x, node.y, source.zone, lost, why))
+            left_behind.append(
+                LeftBehind(node.id, node_label(scenario, node.id), node.x, node.y, source.zone, lost, why)
+            )
     names = derived.stated.study.zone_names
     names += [""] if people[""] or derived.staying.get("") else []
     clear = _clear_times(derived, scenario, plan) if derived.zone_of else {}

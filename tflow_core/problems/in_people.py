@@ -3,26 +3,58 @@
 from collections import Counter
 from dataclasses import replace
 
-from tflow_core.model.units import format_amount
+from tflow_core.model.numbers import Number
+from tflow_core.model.units import format_amount, format_number, is_data
 from tflow_core.model.words import listed
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.headcount import Headcount, whole
+from tflow_core.problems.sentences import capitalised, everything
 from tflow_core.study.derived import persons_per_unit
 
 
+def some_of(left: Number, whole: Number | None, unit: str) -> str:
+    """Such as "30 of 400 people do not get out"."""
+    short = format_amount(left, unit) if is_data(unit) else format_number(left)
+    verb = "is not delivered" if is_data(unit) else f"{'does' if left == 1 else 'do'} not get out"
+    return f"{short} of {format_amount(whole, unit)} {verb}"
+
+
 def with_people_summary(answer: Answer) -> Answer:
-    """Add the sentences in people, after the headline."""
+    """Put the headline in people where it stays true so, and add the sentences in people after it."""
     if not answer.derived or not (count := answer.headcount):
         return answer
     lines, derived = [], answer.derived
     if derived.lost and not any(node.sink and node.sink.capacity != 0 for node in derived.nodes):
         lines.append(f"No exit is left: the hazard reaches {listed([name for name, _ in derived.lost])}.")
-    if (persons := persons_per_unit(answer.scenario)) != 1:
+    headline = answer.summary[:1]
+    if (persons := persons_per_unit(answer.scenario)) != 1 or answer.scenario.unit == "people":
+        headline = tuple(_in_people(line, answer, count) for line in headline)
+    if persons != 1 and headline != answer.summary[:1]:
+        vehicles = format_amount(answer.scenario.supply, answer.scenario.unit)
+        lines.append(f"There are {vehicles} in all, at {float(persons):g} people to a vehicle.")
+    elif persons != 1:
         fate = f"{count.out:,} get out and {count.left:,} do not" if count.left else "all get out"
         lines.append(f"Of {_people(count.people)}, at {float(persons):g} to a vehicle, {fate}.")
     if count.left:
         lines += _left_behind(count)
-    return replace(answer, summary=(*answer.summary[:1], *lines, *answer.summary[1:]))
+    return replace(answer, summary=(*headline, *lines, *answer.summary[1:]))
+
+
+def _in_people(headline: str, answer: Answer, count: Headcount) -> str:
+    """A bound stays in vehicles, since another plan may leave behind others that hold fewer people."""
+    scenario, everyone = answer.scenario, f"all {_people(count.people)}"
+    if count.people < 2 or (scenario.supply or 0) < 2:
+        return headline
+    for old, new in (
+        (everything(scenario), everyone),
+        (capitalised(everything(scenario)), capitalised(everyone)),
+        (
+            some_of(answer.shortfall or 0, scenario.supply, scenario.unit),
+            some_of(count.left, count.people, "people"),
+        ),
+    ):
+        headline = headline.replace(old, new)
+    return headline
 
 
 def _people(count: float) -> str:

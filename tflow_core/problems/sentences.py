@@ -1,18 +1,64 @@
 """Answers in plain words."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from tflow_core.model.numbers import Number
+from tflow_core.model.precision import is_rough, rough_change, rough_time, rounded_time
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_date, format_duration
-from tflow_core.model.words import edge_label, listed, words_for
+from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
 from tflow_core.plans.answer import Answer
+
+_MOST_NAMED = 4
 
 
 def when(scenario: Scenario, seconds: Number) -> str:
     """Time elapsed, with the date if the scenario has one."""
     return format_duration(seconds) + (f" ({format_date(seconds, scenario.epoch)})" if scenario.epoch else "")
+
+
+def time_taken(answer: Answer, seconds: Number) -> str:
+    """A time that something takes, as precise as its inputs deserve."""
+    scenario = answer.scenario
+    return when(scenario, rounded_time(scenario, seconds, deadline=answer.deadline))
+
+
+def no_sooner(answer: Answer, seconds: Number) -> str:
+    """A lower bound on a time, rounded down."""
+    return rough_time(answer.scenario, seconds, down=True, deadline=answer.deadline)
+
+
+def best_case(scenario: Scenario) -> str:
+    """The end of a yes that supposes each person to follow a route and a time of their own."""
+    return ", in the best case." if is_rough(scenario) else "."
+
+
+def places(scenario: Scenario, ids: Iterable[str]) -> str:
+    """Their names, or for many, their number and the first few."""
+    ids = list(ids)
+    first = list(dict.fromkeys(node_label(scenario, id) for id in ids[: _MOST_NAMED + 1]))
+    if len(ids) <= _MOST_NAMED:
+        return listed(first)
+    return f"{counted(len(ids), words_for(scenario).node)}, such as {listed(first[:2])}"
+
+
+def stranded_at(answer: Answer) -> str:
+    """The sentence on where a plan leaves some, with the most first."""
+    left = answer.stranded
+    return f"Stranded at {places(answer.scenario, sorted(left, key=lambda id: -(left[id] or 0)))}."
+
+
+def against_deadline(scenario: Scenario, time: Number) -> list[str]:
+    """The sentence on how a time lies to the scenario's deadline, if that has one."""
+    if scenario.deadline is None:
+        return []
+    late = time - scenario.deadline
+    slack = (
+        f"{rough_change(scenario, late, time)} {'after' if late > 0 else 'before'}" if late else "right on"
+    )
+    return [f"That is {slack} the deadline."]
 
 
 def everything(scenario: Scenario) -> str:
@@ -38,9 +84,20 @@ def amount_left(scenario: Scenario, amount: Number | None) -> str:
     return format_amount(-(-amount // 1) if amount and _flows_in_parts(scenario) else amount, scenario.unit)
 
 
+def done(scenario: Scenario) -> str:
+    """The one word for having arrived: people get "out", and data is "delivered"."""
+    return "delivered" if scenario.kind == "contacts" else "out"
+
+
+def brings(scenario: Scenario, amount: str, plural: bool = False) -> str:
+    """Such as "gets 12 people out" or "delivers 3 GB". After "could", pass `plural`."""
+    s = "" if plural else "s"
+    return f"deliver{s} {amount}" if scenario.kind == "contacts" else f"get{s} {amount} out"
+
+
 def arrive(scenario: Scenario) -> str:
     """The verb that follows "can": "be out", or "be delivered" for a contact plan."""
-    return "be delivered" if scenario.kind == "contacts" else "be out"
+    return f"be {done(scenario)}"
 
 
 def capitalised(text: str) -> str:
@@ -51,7 +108,8 @@ def with_feasibility_summary(answer: Answer) -> Answer:
     """Word an answer as a yes, a no or undecided."""
     scenario, by = answer.scenario, f"by {when(answer.scenario, answer.time or 0)}"
     if answer.feasible:
-        return replace(answer, summary=(f"Yes: {everything(scenario)} can {arrive(scenario)} {by}.",))
+        yes = f"Yes: {everything(scenario)} can {arrive(scenario)} {by}{best_case(scenario)}"
+        return replace(answer, summary=(yes,))
     most = f"{amount_in(scenario, answer.delivered)} can {arrive(scenario)} {by}"
     if answer.undecided:
         return _with_undecided_summary(answer)
@@ -73,7 +131,8 @@ def with_max_flow_summary(answer: Answer) -> Answer:
     scenario, by = answer.scenario, f"by {when(answer.scenario, answer.time or 0)}"
     amount = amount_in(scenario, answer.delivered)
     if answer.feasible:
-        return replace(answer, summary=(capitalised(f"{everything(scenario)} can {arrive(scenario)} {by}."),))
+        yes = f"{everything(scenario)} can {arrive(scenario)} {by}{best_case(scenario)}"
+        return replace(answer, summary=(capitalised(yes),))
     exact = answer.optimal and not _rounding_cost(answer)
     lines = [
         f"{'At most' if exact else 'At least'} {amount} can {arrive(scenario)} {by}.",
@@ -95,28 +154,21 @@ def with_quickest_summary(answer: Answer) -> Answer:
         if _rounding_cost(answer):
             short = f"at least {amount_left(scenario, (scenario.supply or 0) - (answer.at_most or 0))}"
         whole = format_amount(scenario.supply, scenario.unit)
-        names = listed([*dict.fromkeys(scenario.node(id).label for id in answer.stranded)])
-        lines = [f"Never: {short} of {whole} cannot {arrive(scenario)} at any time.", f"Stranded at {names}."]
+        lines = [f"Never: {short} of {whole} cannot {arrive(scenario)} at any time.", stranded_at(answer)]
         return replace(answer, summary=(*lines, *obstacles(answer)))
-    lines = [
-        capitalised(f"{everything(scenario)} can {arrive(scenario)} after {when(scenario, answer.time)}.")
-    ]
+    takes = f"{everything(scenario)} can {arrive(scenario)} after {time_taken(answer, answer.time)}"
+    lines = [capitalised(takes + best_case(scenario))]
     if not answer.optimal and answer.bound is not None:
-        least = answer.bound if answer.at_least is None else answer.at_least
-        lines.append(f"No plan takes less than {format_duration(least)}; this one may not be the quickest.")
-    if scenario.deadline is not None:
-        margin = scenario.deadline - answer.time
-        side = "before" if margin > 0 else "after"
-        slack = f"{format_duration(max(margin, -margin))} {side}" if margin else "right on"
-        lines.append(f"That is {slack} the deadline.")
-    return replace(answer, summary=(*lines, *obstacles(answer)))
+        least = no_sooner(answer, answer.bound if answer.at_least is None else answer.at_least)
+        lines.append(f"No plan takes less than {least}; this one may not be the quickest.")
+    return replace(answer, summary=(*lines, *against_deadline(scenario, answer.time), *obstacles(answer)))
 
 
 def _with_undecided_summary(answer: Answer) -> Answer:
     scenario, by = answer.scenario, "" if answer.time is None else f" by {when(answer.scenario, answer.time)}"
     grid = " at this resolution" if answer.undecided else ""
     headline = f"Undecided{grid}: no plan was found for {everything(scenario)}{by}, and none is ruled out."
-    found = f"The plan found brings in {amount_in(scenario, answer.delivered)}."
+    found = f"The plan found {brings(scenario, amount_in(scenario, answer.delivered))}."
     return replace(answer, summary=(headline, found) if answer.delivered else (headline,))
 
 
@@ -147,30 +199,33 @@ def reworded(before: Answer, after: Answer) -> Answer:
 
 def gap(answer: Answer) -> list[str]:
     """How far an amount that is not proven could be from the best."""
+    scenario = answer.scenario
+    found = brings(scenario, format_amount(answer.delivered, scenario.unit))
     if _rounding_cost(answer):
-        found, most = (format_amount(x, answer.scenario.unit) for x in (answer.delivered, answer.at_most))
-        step = format_duration(answer.scenario.resolution)
-        return [f"With times rounded to {step}, the plan brings in {found}; no plan brings in over {most}."]
+        most = brings(scenario, f"over {format_amount(answer.at_most, scenario.unit)}")
+        return [
+            f"With times rounded to {format_duration(scenario.resolution)}, the plan {found}; no plan {most}."
+        ]
     if answer.optimal or answer.bound is None:
         return []
-    found, more = (
-        format_amount(x, answer.scenario.unit) for x in (answer.delivered, answer.bound - answer.delivered)
-    )
-    return [f"The plan found brings in {found}; the best could bring in up to {more} more."]
+    more = f"up to {format_amount(answer.bound - answer.delivered, scenario.unit)} more"
+    return [f"The plan found {found}; the best could {brings(scenario, more, plural=True)}."]
 
 
 def obstacles(answer: Answer) -> list[str]:
     """Who cannot all make it, and what holds the flow back."""
     scenario, lines = answer.scenario, []
     group = [scenario.node(id) for id in answer.violated]
-    sources = [node.label for node in group if node.supplies]
+    sources = [node.id for node in group if node.supplies]
     if sources and scenario.supply is not None and answer.time is not None:
-        lines.append(f"Not all from {listed(sources)} can make it.")
-    if full := [node.label for node in group if node.sink]:
+        lines.append(
+            f"Not all from {places(scenario, sources)}{',' * (len(sources) > _MOST_NAMED)} can make it."
+        )
+    if full := [node_label(scenario, node.id) for node in group if node.sink]:
         lines.append(f"{listed(full)} {'is' if len(full) == 1 else 'are'} full.")
     stores = dict.fromkeys(full.node for full in answer.full_storage)
     if stores:
-        lines.append(f"Storage at {listed([scenario.node(id).label for id in stores])} holds things back.")
+        lines.append(f"Storage at {listed([node_label(scenario, id) for id in stores])} holds things back.")
     if answer.bottlenecks:
         lines.append(f"Held back by {listed(_heaviest(answer), 3)}.")
     elif sources and not full and not stores:

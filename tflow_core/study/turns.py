@@ -194,10 +194,10 @@ class _Network:
         self._links.append(Edge(id, tail, head, (Window(rate=rate, transit=delay),), name, TURN))
 
     def _name(self, node: Node, arrivals: list[_State], onward: _State = _SINK) -> str:
-        start = self._edges[arrivals[0][-1]].label
+        start = self._edges[arrivals[0][-1]].name or "an unnamed road"
         if onward == _SINK:
             return f"the lanes from {start} at {node.label}"
-        return f"the turn from {start} into {self._edges[onward[-1]].label}"
+        return f"the turn from {start} into {self._edges[onward[-1]].name or 'an unnamed road'}"
 
     def _share_storage(self, places: list[int]) -> None:
         if (storage := self._nodes[places[0]].storage) is not None and len(places) > 1:
@@ -212,7 +212,7 @@ class _Network:
         for number in sorted({state[-1] for state in (*self._tails, *self._heads) if state}):
             edge, states = self._edges[number], self._histories.states(number)
             if len(states) > 1:
-                shared[edge.label] = None
+                shared[edge.name or "an unnamed road"] = None
                 edge = replace(edge, windows=tuple(_part_of(w, len(states)) for w in edge.windows))
             for copy, state in enumerate(states):
                 ends = {"tail": self._tails.get(state, edge.tail), "head": self._heads.get(state, edge.head)}

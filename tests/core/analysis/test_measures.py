@@ -82,9 +82,7 @@ def test_the_best_site_is_the_best_of_all(seed, monkeypatch):
 def test_a_site_can_be_kept_out_of_the_hazard_or_among_given_ones():
     wave = Hazard("Wave", [Stage(150, box(-9, -9, 9, 9))])
     baseline = solve(town(people=living(a=120), hazards=[wave]))
-    assert (
-        whatif.rank_sites(baseline).outcomes[0].sentence.startswith("A refuge at junction a saves 70 people")
-    )
+    assert whatif.rank_sites(baseline).outcomes[0].sentence.startswith("A refuge at a saves 70 people")
     for limit in ({"refuge": False}, {"among": ["b"]}):
         assert not any(outcome.people_saved for outcome in whatif.rank_sites(baseline, **limit).outcomes)
     assert whatif.rank_sites(baseline, 30).outcomes[0].people_saved == 30

@@ -77,7 +77,7 @@ def test_failures_match_solving_afresh(losing):
 
 def test_failures_in_words(village):
     assert [outcome.sentence for outcome in whatif.rank_failures(solve(village))][::2] == [
-        "Losing Mill bridge adds 8 min 5 s.",
+        "Losing Mill bridge adds 9 min.",
         "Losing Ford makes no difference.",
     ]
     assert whatif.rank_failures(solve(village), "nodes")[0].effect == "strands 120 vehicles for good"

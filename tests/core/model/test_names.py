@@ -33,8 +33,9 @@ def test_a_town_is_named_by_its_streets_and_the_compass():
         "13": "East exit on B3 (south)",
         "harbour": "harbour",
     }
-    assert list(edge_labels(scenario, ["10-11", "15-16", "16-harbour"]).values()) == [
-        "Ring at B3",
+    assert list(edge_labels(scenario, ["10-11", "11-12", "15-16", "16-harbour"]).values()) == [
+        "Ring",
+        "B3 at Ring",
         "unnamed road near Mill Lane",
         "road to harbour",
     ]
@@ -52,7 +53,7 @@ def test_a_sketch_is_named_by_its_nearest_named_place():
     scenario = Scenario(nodes, edges, unit="people", scale=1)
     assert [edge_label(scenario, edge) for edge in edges] == [
         "door 6 m east of Hall",
-        "corridor to East exit",
+        "corridor to Exit near Hall",
     ]
     assert node_label(scenario, "n14") == "a place 4 m east of Hall"
     for in_ids in (replace(scenario, kind="contacts"), replace(scenario, unit="units")):

@@ -19,7 +19,7 @@ from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Scenario, Sink, Supply, Variant, Window
 from tflow_core.model.study import Study, StudyChange
 from tflow_core.model.units import format_amount, format_duration, format_moment, format_number
-from tflow_core.model.words import edge_label, listed, words_for
+from tflow_core.model.words import edge_label, edge_labels, listed, node_label, node_labels, words_for
 from tflow_core.plans.answer import Answer, Bottleneck
 from tflow_core.study.derived import persons_per_unit
 
@@ -27,17 +27,6 @@ Losing = Literal["edges", "contacts", "nodes"]
 
 _WIDER_BY = Fraction(1, 2)  # metres
 _EXTENSIONS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)  # seconds
-
-
-def _labels(scenario: Scenario) -> dict[str, str]:
-    """Each edge's name, with as much more as tells it from the others."""
-    labels = {edge.id: edge_label(scenario, edge) for edge in scenario.edges}
-    uses = Counter(labels.values())
-    for edge in scenario.edges:
-        if edge.name and uses[edge.name] > 1:
-            labels[edge.id] += f" ({edge_label(scenario, replace(edge, name=''))})"
-    uses = Counter(labels.values())
-    return {id: f"{label} [{id}]" if uses[label] > 1 else label for id, label in labels.items()}
 
 
 def failures(
@@ -63,9 +52,10 @@ def failures(
         for edge in scenario.edges:
             for id in {edge.tail, edge.head}:
                 touching[id].append(replace(edge, windows=()))
+        names = node_labels(scenario, scenario.node_index)
         return [
             Variant(
-                f"Losing {node.label}",
+                f"Losing {names[node.id]}",
                 (replace(node, sink=Sink(0)),) if node.sink else (),
                 tuple(touching[node.id]),
             )
@@ -73,7 +63,10 @@ def failures(
         ]
     if losing not in ("edges", "contacts"):
         raise InputError(f"expected edges, contacts or nodes; found {quoted(losing)}")
-    edges, labels = scenario.edges if only is None else map(scenario.edge, only), _labels(scenario)
+    edges, labels = (
+        scenario.edges if only is None else map(scenario.edge, only),
+        edge_labels(scenario, scenario.edge_index),
+    )
     if losing == "edges":
         return [Variant(f"Losing {labels[edge.id]}", edges=(replace(edge, windows=()),)) for edge in edges]
     return [
@@ -172,7 +165,7 @@ def improvements(answer: Answer, most: int = 20) -> list[Variant]:
     Returns:
         The variants, unsolved. `rank_fixes` solves and ranks them.
     """
-    scenario, labels = answer.stated, _labels(answer.stated)
+    scenario = answer.stated
     spans: defaultdict[str, list[Bottleneck]] = defaultdict(list)
     for bottleneck in answer.bottlenecks:
         road = answer.derived.road_of(bottleneck.edge) if answer.derived else bottleneck.edge
@@ -183,7 +176,9 @@ def improvements(answer: Answer, most: int = 20) -> list[Variant]:
         return sum(s.end - s.start for s in spans[edge.id]) * max(w.rate or 0 for w in edge.windows)
 
     variants: list[Variant] = []
-    for edge in sorted(map(scenario.edge, spans), key=weight, reverse=True)[:most]:
+    heaviest = sorted(map(scenario.edge, spans), key=weight, reverse=True)[:most]
+    labels = edge_labels(scenario, [edge.id for edge in heaviest])
+    for edge in heaviest:
         what, wider = _widened(scenario, edge)
         variants.append(Variant(f"{what} {labels[edge.id]}", edges=(wider,)))
         # One stretch of a road is often followed by another just as narrow.
@@ -193,7 +188,6 @@ def improvements(answer: Answer, most: int = 20) -> list[Variant]:
             variants.append(Variant(f"{what} all of {edge.name}", edges=tuple(alike)))
         variants += _extended(scenario, edge, labels[edge.id], spans[edge.id])
     if scenario.kind == "evacuation" and is_standard(answer):
-        heaviest = sorted(map(scenario.edge, spans), key=weight, reverse=True)[:most]
         variants += _in_series(answer, heaviest, spans, variants)
     variants += (*_with_more_room(answer, most), *more_equipment(answer, most))
     return list({variant.name: variant for variant in variants}.values())
@@ -280,7 +274,7 @@ def _with_more_room(answer: Answer, most: int) -> Iterator[Variant]:
     ]
     for node in full[:most]:
         if node.sink and (more := -(-received[node.id] // 4)):
-            name = f"Room for another {format_amount(more, scenario.unit)} at {node.label}"
+            name = f"Room for another {format_amount(more, scenario.unit)} at {node_label(scenario, node.id)}"
             if answer.derived and (called := answer.derived.shelters.get(node.id)):
                 shelter = next(each for each in answer.stated.study.shelters if each.name == called)
                 room = math.ceil((received[node.id] + more) * persons_per_unit(scenario))
@@ -293,5 +287,5 @@ def _with_more_room(answer: Answer, most: int) -> Iterator[Variant]:
             continue
         node = answer.stated.node(id)
         what = "storage at" if answer.bookings is None else "recorder of"
-        name = f"{'Doubling the' if node.storage else 'Unlimited'} {what} {node.label}"
+        name = f"{'Doubling the' if node.storage else 'Unlimited'} {what} {node_label(scenario, id)}"
         yield Variant(name, (replace(node, storage=2 * node.storage if node.storage else None),))

@@ -9,8 +9,9 @@ from tflow_core.analysis.whatif.variants import apply_variant
 from tflow_core.errors import InputError
 from tflow_core.model.columns import times
 from tflow_core.model.numbers import Number, simplest
+from tflow_core.model.precision import rough_change, rough_time
 from tflow_core.model.scenario import Scenario, Variant
-from tflow_core.model.units import format_amount, format_duration, format_number
+from tflow_core.model.units import format_amount, format_number
 from tflow_core.plans.answer import Answer, to_json
 from tflow_core.plans.motion import Curve, Motion
 from tflow_core.problems.table import is_parcel, question_of
@@ -105,22 +106,25 @@ def outcome_of(variant: Variant, baseline: Answer, answer: Answer) -> Outcome:
         rest_time=answer.rest_time,
         people_saved=saved,
     )
-    effect = _effect(outcome, lost, never, timed, answer.scenario.unit, same_supply=left == -(amount or 0))
+    effect = _effect(outcome, lost, never, timed, answer.scenario, same_supply=left == -(amount or 0))
     if answer.time is None and not answer.optimal:
         return replace(outcome, effect="leaves no plan at this resolution, though none is ruled out")
     return replace(outcome, effect=effect if optimal else f"{effect}, between plans not proven the best")
 
 
-def _effect(outcome: Outcome, lost: Number, never: int, timed: bool, unit: str, *, same_supply: bool) -> str:
+def _effect(
+    outcome: Outcome, lost: Number, never: int, timed: bool, scenario: Scenario, *, same_supply: bool
+) -> str:
+    unit = scenario.unit
     amount = format_amount(max(lost, -lost), unit)
     if never > 0:
         return f"strands {amount} for good" if lost else "leaves no way through"
     saved = max(outcome.people_saved or 0, 0) if lost < 0 else 0
     saves = f"saves {'1 person' if saved == 1 else format_amount(saved, 'people')}"
     if never < 0 and saved:
-        return f"{saves}, so that all are out in {format_duration(outcome.time or 0)}"
+        return f"{saves}, so that all are out in {rough_time(scenario, outcome.time or 0)}"
     if never < 0:
-        return f"makes it possible, in {format_duration(outcome.time or 0)}"
+        return f"makes it possible, in {rough_time(scenario, outcome.time or 0)}"
     parts = []
     if saved:
         parts.append(saves)
@@ -131,7 +135,10 @@ def _effect(outcome: Outcome, lost: Number, never: int, timed: bool, unit: str, 
             f"leaves {format_amount(outcome.shortfall, unit)} behind" if outcome.shortfall else "all fits"
         )
     if timed and (time := outcome.time_change) and not saved:  # More people may well take longer.
-        parts.append(f"{'adds' if time > 0 else 'saves'} {format_duration(max(time, -time))}")
+        total = outcome.time or outcome.rest_time or 0
+        parts.append(
+            f"{'adds' if time > 0 else 'saves'} {rough_change(scenario, time, max(total, total - time))}"
+        )
     if cost := outcome.cost_change:
         parts.append(f"{'raises' if cost > 0 else 'lowers'} the cost by {format_number(max(cost, -cost))}")
     return " and ".join(parts) or ("still fits" if outcome.delivered_change else "makes no difference")

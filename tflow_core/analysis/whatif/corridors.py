@@ -16,7 +16,7 @@ from tflow_core.errors import InputError
 from tflow_core.model.numbers import Number, exact
 from tflow_core.model.scenario import Edge, Variant
 from tflow_core.model.study import Contraflow, Study, StudyChange
-from tflow_core.model.words import counted, listed
+from tflow_core.model.words import counted, listed, node_label
 from tflow_core.plans.answer import Answer
 from tflow_core.study.derived import ACCESS, free_id
 
@@ -130,7 +130,7 @@ class _Streets:
     def _junction(self, id: str, street: str) -> str:
         node = self._scenario.node(id)
         crossing = sorted({edge.name for edge in (*self._into[id], *self._out_of[id])} - {"", street})
-        return node.name or (crossing[0] if crossing else f"junction {id}")
+        return node.name or (crossing[0] if crossing else node_label(self._scenario, id))
 
     def _road(self, id: str) -> str | None:
         return self._answer.derived.road_of(id) if self._answer.derived else id

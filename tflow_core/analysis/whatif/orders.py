@@ -13,6 +13,7 @@ from tflow_core.control import Cancel, Control, Progress
 from tflow_core.errors import InputError
 from tflow_core.model.mobilisation import curve_text, parse_curve
 from tflow_core.model.numbers import Number, exact, simplest
+from tflow_core.model.precision import rough_time, rounded_time
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.study import Floor, Zone
 from tflow_core.model.units import format_amount, format_duration, format_moment
@@ -159,7 +160,7 @@ class _Search:
             return LatestOrder(name, order, latest, status, left, f"{who}: {sentence}")
 
         if not self._in_time(first):
-            takes = "" if first.time is None else f", as it takes {format_duration(first.time)}"
+            takes = "" if first.time is None else f", as it takes {rough_time(self.scenario, first.time)}"
             return found(None, "too late", f"the deadline is missed even {at_once}{takes}.")
         good, bad = 0, self.count + 1
         while bad - good > 1:
@@ -174,11 +175,12 @@ class _Search:
                 return found(None, "too late", f"no time of the order saves those who are left.{lost}")
             return found(None, "any time", f"a later order costs nobody.{lost}")
         latest = simplest(good * self.step)
+        safe = rounded_time(self.scenario, latest, down=True, deadline=order - self.scenario.resolution)
         if not part:
-            said = f"all orders together can be {format_duration(latest)} later than they are."
+            said = f"all orders together can be {format_duration(safe)} later than they are."
             return found(latest, "latest", (said if latest else "there is no time to spare.") + lost)
         said = (
-            f"give the order by {format_moment(latest, self.scenario.epoch)}"
+            f"give the order by {format_moment(safe, self.scenario.epoch)}"
             if latest
             else "give the order at once"
         )

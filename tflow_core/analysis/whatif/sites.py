@@ -21,7 +21,7 @@ from tflow_core.errors import InputError
 from tflow_core.model.numbers import Number, exact
 from tflow_core.model.scenario import Node, Scenario, Sink, Variant
 from tflow_core.model.study import Shelter, Study, StudyChange
-from tflow_core.model.words import counted
+from tflow_core.model.words import counted, node_label
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.proof import cut_prices
 from tflow_core.problems.solving import solve
@@ -149,17 +149,15 @@ def _built(
     scenario: Scenario, node: Node, people: Number | None, room: Number | None, *, exposed: bool
 ) -> Variant:
     """With a study it is a shelter of that study, which hazards and later edits treat like the others."""
+    place = node_label(scenario, node.id)
+    where = place.removeprefix("a place ") if place.startswith("a place ") else f"at {place}"
     if not scenario.study:
         what = "An exit" if room is None else "A shelter"
-        return Variant(f"{what} at {_place(node)}", (replace(node, sink=Sink(room)),))
+        return Variant(f"{what} {where}", (replace(node, sink=Sink(room)),))
     what = "refuge" if exposed else "shelter"
-    name = free_id(f"New {what} at {node.label}", {each.name for each in scenario.study.shelters})
+    name = free_id(f"New {what} {where}", {each.name for each in scenario.study.shelters})
     shelter = Shelter(name, node=node.id, capacity=people, refuge=exposed)
-    return Variant(f"A {what} at {_place(node)}", study=StudyChange(Study(shelters=(shelter,))))
-
-
-def _place(node: Node) -> str:
-    return node.name or node.streets or f"junction {node.id}"
+    return Variant(f"A {what} {where}", study=StudyChange(Study(shelters=(shelter,))))
 
 
 def _sites(baseline: Answer, nodes: list[Node], room: Number | None, control: Control) -> list[_Site]:

@@ -160,7 +160,7 @@ def _summary(found: Answer) -> tuple[str, ...]:
         gap = found.bound - found.delivered
         tiny = gap <= _NEGLIGIBLE * found.delivered
         lines.append(
-            f"The best plan could bring in {'under a millionth' if tiny else f'up to {amount(gap)}'} more."
+            f"The best plan could deliver {'under a millionth' if tiny else f'up to {amount(gap)}'} more."
         )
     elif not found.optimal:
         lines.append("This plan is valid, but is not proven to be the best.")

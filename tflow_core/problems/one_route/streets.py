@@ -9,28 +9,15 @@ from itertools import groupby
 import numpy as np
 
 from tflow_core.model.columns import Ints
+from tflow_core.model.names import compass, rough_length
 from tflow_core.model.scenario import Point, Scenario
 from tflow_core.model.turns import TURN
-from tflow_core.model.words import edge_label, words_for
+from tflow_core.model.words import edge_label, node_label, words_for
 from tflow_core.study.derived import ACCESS, Derived
 
-_DIAGONAL = 0.4142  # the tangent of 22.5 degrees, where one compass point gives way to the next
+_DIAGONAL = 0.4142  # the tangent of 22.5 degrees, within which a turn leads back
 _STRAIGHT = 0.7  # the tangent of 35 degrees, within which a turn is straight on
 _ONLY_A_NUMBER = re.compile(r"(the road by )?[nN]?[\W\d_]+")  # a label that tells nobody where it is
-_BY_A_STREET = re.compile(r"(?:End of|Off) (.+?)(?: \(\d+\))?")
-
-
-def rough_length(metres: float) -> str:
-    """As one would tell a stranger: "40 m", "350 m" or "1.2 km"."""
-    step = 10 if metres < 200 else 50
-    return f"{metres / 1000:.1f} km" if metres >= 975 else f"{max(round(metres / step), 1) * step} m"
-
-
-def compass(start: Point, end: Point) -> str:
-    """Such as "north-east", or nothing if the points are the same."""
-    east, north = end[0] - start[0], end[1] - start[1]
-    parts = [("south", "north")[north > 0]] if abs(north) > _DIAGONAL * abs(east) else []
-    return "-".join(parts + ([("west", "east")[east > 0]] if abs(east) > _DIAGONAL * abs(north) else []))
 
 
 class Streets:
@@ -67,8 +54,7 @@ class Streets:
 
     def place(self, node: int) -> str:
         """Its label, or else such as "400 m west of School"."""
-        found = self.whereabouts([node]) if self.is_nameless(node) else ""
-        return found or self.scenario.node(self.place_id(node)).label
+        return node_label(self.scenario, self.place_id(node)).removeprefix("a place ")
 
     def whereabouts(self, nodes: Sequence[int]) -> str:
         """How far these lie from the nearest named exit, or else from the middle of the sources."""
@@ -103,22 +89,10 @@ class Streets:
         return tuple(name for name, _ in groupby(names))
 
     def exit(self, node: int) -> str:
-        """Its name, or else such as "the east exit at Wiener Straße"."""
-        place = self.scenario.node(self.place_id(node))
-        side = self.side([node]) if self.outdoors and not place.name else ""
-        if side and self.is_nameless(node) and self.scenario.scale:
-            return f"the exit {self.place(node)}"
-        # "End of B3 (2)" and "Off B3" name a junction; the street is enough for an exit.
-        street = _BY_A_STREET.fullmatch(place.label)
-        if side and street and not self._shares_its_words(node, side, street[1]):
-            return f"the {side} exit {'near' if place.label.startswith('Off') else 'on'} {street[1]}"
-        return f"the {side} exit at {place.label}" if side else place.label
-
-    def _shares_its_words(self, node: int, side: str, street: str) -> bool:
-        return any(
-            other != node and street in self.place(other) and self.side([other]) == side
-            for other in self.scenario.columns.sink_node.tolist()
-        )
+        """Its name as a sentence has it: "School", or such as "the east exit on Wiener Straße"."""
+        id = self.place_id(node)
+        name = node_label(self.scenario, id)
+        return name if name == self.scenario.node(id).label else f"the {name[0].lower()}{name[1:]}"
 
     def side(self, nodes: Sequence[int], of: Sequence[int] | None = None) -> str:
         """The compass point of some nodes, seen from others or else from the middle of the sources."""

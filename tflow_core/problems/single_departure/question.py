@@ -153,7 +153,7 @@ def _summary(found: Answer) -> tuple[str, ...]:
             f"The trip takes {average} on average." if timed else f"It costs {format_number(found.cost)}."
         )
     if found.bound is not None and found.bound > found.delivered:
-        lines.append(f"The best plan could bring in up to {amount(found.bound - found.delivered)} more.")
+        lines.append(f"The best plan could deliver up to {amount(found.bound - found.delivered)} more.")
     elif not found.optimal:
         lines.append("This plan is valid, but is not proven to be the cheapest.")
     if rows := result.departures:

@@ -11,7 +11,7 @@ from tflow_core.model.grid import common_unit
 from tflow_core.model.numbers import Number, quoted, ratio, simplest
 from tflow_core.model.scenario import Scenario, Window
 from tflow_core.model.units import format_amount, format_rate
-from tflow_core.model.words import counted, listed
+from tflow_core.model.words import counted, listed, node_label
 from tflow_core.plans.answer import Answer, Bottleneck
 from tflow_core.plans.blending import blend, is_short
 from tflow_core.plans.plan import Plan
@@ -146,7 +146,8 @@ def _summarised(found: Answer) -> Answer:
     amount = format_amount(sum((node.supply or 0 for node in group), Fraction()), scenario.unit)
     lines = (
         *with_quickest_summary(replace(found, bottlenecks=())).summary,
-        f"The {amount} at {listed([node.label for node in group])} would need that long even on their own.",
+        f"The {amount} at {listed([node_label(scenario, node.id) for node in group])} would need that long "
+        "even on their own.",
         *obstacles(found),
         f"Mixing {counted(len(result.combination), 'order')} of who goes first reaches that time.",
     )

@@ -7,13 +7,14 @@ from itertools import pairwise
 from tflow_core.errors import CheckFailed, InputError
 from tflow_core.model.grid import grid_of
 from tflow_core.model.numbers import Number, simplest
+from tflow_core.model.precision import rough_time
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_duration
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.curves import Corners, arrival_curve, time_to, value_at
 from tflow_core.problems.proof import breaks_storage
 from tflow_core.problems.request import Request
-from tflow_core.problems.sentences import with_max_flow_summary, with_quickest_summary
+from tflow_core.problems.sentences import done, with_max_flow_summary, with_quickest_summary
 from tflow_core.problems.solving import last_arrival
 from tflow_core.problems.standard.every_deadline import Bound, solve_every_deadline
 from tflow_core.results import EarliestArrivalResult
@@ -114,10 +115,14 @@ def _described(found: Answer, caveats: list[str], deadline: Number | None, curve
         share: time_to(curve, Fraction(share, 100) * whole, scenario.resolution) for share in _PERCENTAGES
     }
     headline, *rest = (with_quickest_summary if deadline is None else with_max_flow_summary)(found).summary
-    reached = [f"{share} % after {format_duration(time)}" for share, time in times.items() if time]
-    lines = [f"In: {', '.join(reached)}."] if reached else []
+    reached = [
+        f"{share} % after {rough_time(scenario, time, deadline=deadline)}"
+        for share, time in times.items()
+        if time
+    ]
+    lines = [f"{done(scenario).capitalize()}: {', '.join(reached)}."] if reached else []
     rounded = any(grid_of(scenario).rounded.values())
-    lines += caveats or [f"No plan {'at this resolution ' * rounded}has more in at any moment."]
+    lines += caveats or [f"No plan {'at this resolution ' * rounded}has more {done(scenario)} at any moment."]
     bound = found.bound
     if caveats and bound is None:
         bound = found.delivered

@@ -18,9 +18,10 @@ from tflow_core.model.editing import with_terminals
 from tflow_core.model.grid import FOREVER, ceil_div
 from tflow_core.model.numbers import Number, ratio, simplest
 from tflow_core.model.paths import reachable
+from tflow_core.model.precision import rounded_time
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.turns import TURN, whole_id
-from tflow_core.model.words import counted, listed, words_for
+from tflow_core.model.words import counted, listed, node_label, words_for
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.plan import Plan
 from tflow_core.plans.prices import Prices
@@ -177,12 +178,13 @@ def find_fastest_route(scenario: Scenario, request: Request) -> Answer:
         for edge, (w, tick) in zip(edges, hops, strict=True)
         if edge.kind != TURN
     )
-    passed = [scenario.node(hop.head).label for hop in route[:-1]]
+    passed = [node_label(scenario, hop.head) for hop in route[:-1]]
     through = f", through {listed(passed, 8)}" if passed else ""
     way = counted(len(route), "hop") + through
     lines = (
-        f"The fastest route reaches {sink.label} after {when(scenario, time)}.",
-        f"It leaves {nodes[0].label} at {when(scenario, leaves)} and takes {way}.",
+        f"The fastest route reaches {node_label(scenario, sink.id)} "
+        f"after {when(scenario, rounded_time(scenario, time))}.",
+        f"It leaves {node_label(scenario, nodes[0].id)} at {when(scenario, leaves)} and takes {way}.",
     )
     result = FastestRouteResult(route)
     return replace(found, delivered=parcel, feasible=True, plan=plan, summary=lines, result=result)

@@ -17,6 +17,7 @@ from tflow_core.model.editing import arrivals_at
 from tflow_core.model.numbers import Number, quoted
 from tflow_core.model.scenario import Node, Scenario
 from tflow_core.model.units import format_amount
+from tflow_core.model.words import node_label
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.proof import breaks_storage, maximum_answer
 from tflow_core.problems.request import Request
@@ -149,7 +150,7 @@ def _described(found: Answer, order: Sequence[str]) -> Answer:
 
     def sentence(node: Node, verb: str, amount: Number, whole: Number | None) -> str:
         of = "" if whole is None else f" of {format_amount(whole, scenario.unit)}"
-        return f"{node.label} {verb} {format_amount(amount, scenario.unit)}{of}"
+        return f"{node_label(scenario, node.id)} {verb} {format_amount(amount, scenario.unit)}{of}"
 
     for node in map(scenario.node, order):
         if node.supplies:

@@ -11,7 +11,7 @@ from tflow_core.model.numbers import simplest
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.early_arrivals import nodes_without_room
 from tflow_core.problems.request import Request
-from tflow_core.problems.sentences import amount_in, reworded, when
+from tflow_core.problems.sentences import amount_in, reworded, time_taken
 from tflow_core.solvers.measuring import overfull_nodes
 from tflow_core.solvers.network import MOST_TICKS, to_network
 from tflow_core.verify.plan import check_plan
@@ -38,5 +38,5 @@ def with_time_for_the_rest(never: Answer, request: Request) -> Answer:
     if checked.delivered != never.delivered:
         return never
     found = reworded(never, replace(never, plan=plan, stranded=checked.stranded, rest_time=time))
-    rest = f"The other {amount_in(scenario, found.delivered)} can be out after {when(scenario, time)}."
+    rest = f"The other {amount_in(scenario, found.delivered)} can be out after {time_taken(found, time)}."
     return replace(found, summary=(*found.summary[:2], rest, *found.summary[2:]))

@@ -162,8 +162,8 @@ def test_districts_and_posts_are_worded_in_street_names():
     answer = solve(FORK, "one-route")
     assert (answer.time, answer.result.left_alone.time) == (130, 220)
     assert [district.sentence for district in answer.result.districts] == [
-        "Mill Lane: by Mill Lane and Hill Road to the north exit at N",
-        "South Street: by South Street and Bridge Road to the east exit at E",
+        "Mill Lane: by Mill Lane and Hill Road to N",
+        "South Street: by South Street and Bridge Road to E",
     ]
     (post,) = answer.result.posts
     assert (post.name, post.reasons, post.amount) == ("Market", ("divert",), 100)

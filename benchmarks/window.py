@@ -23,8 +23,8 @@ from tflow_core.model.editing import put
 _START = """
 import os
 from tflow_app import launch
-from tflow_app.window.start_page import Card
-Card.paintEvent = lambda *_: os._exit(0)
+from tflow_app.window.start_page import StartCard
+StartCard.paintEvent = lambda *_: os._exit(0)
 launch.open_window()
 """
 

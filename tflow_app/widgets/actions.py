@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QLineEdit, QPushButton, QToolButton
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QLineEdit, QMenu, QPushButton, QToolButton
 
 from tflow_app.widgets.icons import icon
 from tflow_app.widgets.text import described, no_mnemonic
@@ -52,6 +52,18 @@ def tool_button(picture: str, name: str, run: Callable[[], object], tip: str = "
     made = described(QToolButton(), name, tip)
     made.setIcon(icon(picture))
     made.clicked.connect(lambda: run())
+    return made
+
+
+def menu_button(text: str, menu: QMenu, tip: str) -> QToolButton:
+    """A word and an arrow, which open `menu`."""
+    made = described(QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup), text, tip)
+    made.setText(text)
+    made.setIcon(icon("expanded"))
+    made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    made.setLayoutDirection(Qt.LayoutDirection.RightToLeft)  # which puts the arrow after the word
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.setMenu(menu)
     return made
 
 

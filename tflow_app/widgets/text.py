@@ -1,5 +1,6 @@
 """Labels and tooltips that never mistake a user's text for markup."""
 
+import re
 from html import escape
 from typing import TypeVar
 
@@ -7,13 +8,14 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QLabel, QWidget
 
+_DIGITS = re.compile(r"\d+")
 _Widget = TypeVar("_Widget", bound=QWidget)
 _LONGEST_UNWRAPPED_TIP = 70  # characters in a line
 _FEWEST_LETTERS = 7  # of a text that is cut short; fewer would only puzzle
 
 
 def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
-    """`role` is one of muted, error, section, heading and title."""
+    """`role` is one of muted, error, section, strong, heading and title."""
     label = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     label.setProperty("role", role)
     return label
@@ -54,6 +56,13 @@ class ElidedLabel(QLabel):
             return
         with QPainter(self) as painter:
             painter.drawText(area, self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+
+
+def natural_order(text: str) -> str:
+    """A key for sorting, by which e9 comes before e10."""
+    return (
+        text.zfill(20) if text.isdigit() else _DIGITS.sub(lambda digits: digits[0].zfill(20), text.casefold())
+    )
 
 
 def sentence(reason: str) -> str:

@@ -15,6 +15,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from tflow_app.state import disk
+from tflow_app.state.job import Job
 from tflow_app.state.recovery import Autosave, RecoveryCopy
 from tflow_app.state.workspace import Workspace
 from tflow_app.widgets import messages, user_folders
@@ -35,6 +36,7 @@ from tflow_core.formats.loading import (
 )
 from tflow_core.formats.registry import FORMATS, Format, format_named
 from tflow_core.formats.source_file import SourceFile
+from tflow_core.model.floor_edits import add_floor
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.words import counted
 from tflow_core.problems.table import ONE_ROUTE
@@ -42,6 +44,11 @@ from tflow_core.problems.table import ONE_ROUTE
 _BLANKS = {
     "evacuation": Scenario(unit="people", scale=1, question=ONE_ROUTE.name),
     "contacts": Scenario(unit="bytes", kind="contacts", resolution=Fraction(1, 1000)),
+}
+
+_FIRST_FILES = {
+    "town": "Open the town's roads: an OpenStreetMap extract, a shapefile or another network",
+    "contacts": "Open TLEs, or a contact plan from ION, HDTN, STK or GMAT",
 }
 
 _TABLES = (".csv", ".tsv", ".xlsx")
@@ -83,16 +90,25 @@ class Files(QObject):
         if self.saving.may_discard():
             self._document.reset(_BLANKS[kind])
 
+    def start(self, job: Job) -> bool:
+        """Begin with the job's first file, or with a ground floor. False if the user thought better of it."""
+        before = self._document.committed
+        if job != "building":
+            self.choose_file(_FIRST_FILES[job])
+        elif self.saving.may_discard():
+            self._document.reset(add_floor(_BLANKS["evacuation"], "Ground floor"))
+        return self._document.committed is not before
+
     def new_grid_town(self) -> None:
         dialog = GridTownDialog(self._window)
         dialog.run()
         if dialog.town and self.saving.may_discard():
             self._document.reset(dialog.town)
 
-    def choose_file(self) -> None:
+    def choose_file(self, title: str = "Open") -> None:
         suffixes = sorted({s for format in FORMATS.values() if format.can_read for s in format.suffixes})
         known = " ".join(f"*{suffix}" for suffix in (*suffixes, ".gz", ".bz2", ".xz"))
-        if name := self._choose("Open", f"Scenarios, networks and contact plans ({known})"):
+        if name := self._choose(title, f"Scenarios, networks and contact plans ({known})"):
             self.open(name)
 
     def choose_folder(self) -> None:

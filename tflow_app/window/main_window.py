@@ -1,19 +1,15 @@
 """The window: the start page, or the map with its panels."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import (
-    QMainWindow,
-    QSplitter,
-    QStackedWidget,
-    QTabBar,
-    QWidget,
-)
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
+from tflow_app.state.job import Job
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.canvas.editor import NetworkEditor
 from tflow_app.views.inspector.panel import Inspector
@@ -29,25 +25,25 @@ from tflow_app.views.timeline.antennas.panel import AntennasPanel
 from tflow_app.views.timeline.panel import TimelinePanel
 from tflow_app.views.timeline.space_time.panel import SpaceTimePanel
 from tflow_app.views.whatif.banner import VariantBanner
-from tflow_app.views.whatif.panel import FIXES, WhatIfPanel
+from tflow_app.views.whatif.panel import CONTRAFLOWS, FIXES, LOSSES, SITES, VARIANTS, WhatIfPanel
 from tflow_app.widgets import user_folders
-from tflow_app.widgets.actions import command
 from tflow_app.widgets.fields.node_attributes import may_have_antennas
 from tflow_app.widgets.jobs import shut_down_all
 from tflow_app.widgets.layouts import hbox, vbox
-from tflow_app.widgets.text import described, plain_label
+from tflow_app.widgets.text import plain_label
 from tflow_app.window.dialogs.exporting import ExportDialog
 from tflow_app.window.files import Files
+from tflow_app.window.lower_panel import LowerPanel
 from tflow_app.window.menus import Menus
 from tflow_app.window.report_export import ReportExports
 from tflow_app.window.reverse_offer import ReverseOffer
 from tflow_app.window.start_page import StartPage
 from tflow_app.window.tab_order import step_focus
-from tflow_app.window.tab_row import TabRow
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.words import counted, words_for
 
 _REMARK_MS = 10_000  # how long a remark stays in the status bar
+_SHARES = {"brief": 0.25, "full": 0.38}  # of the height, for what lies under the map
 _PICTURES = (".png", ".jpg", ".jpeg")
 
 
@@ -71,15 +67,14 @@ class MainWindow(QMainWindow):
         self.edge_table = TablePanel(workspace, EDGES)
         self.problems = ProblemsPanel(workspace)
         self.what_ifs = WhatIfPanel(workspace)
-        self.start_page = StartPage(self.files, workspace.theme)
+        self.start_page = StartPage(self.files, workspace.theme, self.start)
         self.report_exports = ReportExports(self, workspace)
         self.antennas = AntennasPanel(workspace, self.export)
+        self._titled = self._tabbed_panels()
+        self.lower = LowerPanel(self._titled, self.transport)
         self.menus = Menus(self)
         self.addToolBar(self.menus.tool_bar)
         self._arrange()
-        self._titled = self._tabbed_panels()
-        for title, panel in self._titled.items():
-            self._add_panel(panel, title)
         self.results.put_on_top(VariantBanner(workspace.document, workspace.variants))
         self._connect()
         self._restore_layout()
@@ -91,7 +86,7 @@ class MainWindow(QMainWindow):
         return self._pages.currentWidget() is not self.start_page
 
     def _tabbed_panels(self) -> dict[str, QWidget]:
-        """The tabs under the map, by title. A panel that is listed here also gets its View entry and key."""
+        """The panels under the map, by title. One that is listed here also gets its menu entry and key."""
         return {
             "Timeline": self.timeline,
             "Nodes": self.node_table,
@@ -100,25 +95,42 @@ class MainWindow(QMainWindow):
             "Routes": RoutesPanel(self.workspace),
             "What-ifs": self.what_ifs,
             "Space-time": SpaceTimePanel(self.workspace),
-            "Antennas": self.antennas,
+            "Bookings": self.antennas,
         }
 
-    def _add_panel(self, panel: QWidget, title: str) -> None:
-        self._panels.addWidget(panel)
-        keys = f"Ctrl+{self.tabs.addTab(title) + 1}"
-        self.menus.panels.addAction(command(self, title, partial(self.show_panel, panel), keys))
+    def _commands(self) -> dict[str, Callable[[], object]]:
+        """What a step may ask for, beside the tabs and the pages of the results."""
+        views = {
+            "Variants": VARIANTS,
+            "Fixes": FIXES,
+            "Losses": LOSSES,
+            "Contraflows": CONTRAFLOWS,
+            "Sites": SITES,
+        }
+        return {title: partial(self.show_what_ifs, view) for title, view in views.items()} | {
+            "Stairs": partial(self.steps.open_titled, "Stairs"),
+            "Settings": self.edit_settings,
+            "Merge": self.files.choose_table,
+            "Report": self.report_exports.report.trigger,
+            "Handouts": self.report_exports.handouts.trigger,
+            "Export": self.export,
+            "Export bookings": partial(self.export, "bookings-csv"),
+            "Export changes": partial(self.export, "diff"),
+        }
+
+    def start(self, job: Job) -> None:
+        """Begin one of the three jobs, and open its first step."""
+        if self.files.start(job):
+            self.steps.open_next()
 
     def show_panel(self, panel: QWidget) -> None:
-        self.tabs.setCurrentIndex(self._panels.indexOf(panel))
-        if not self._splitters["left"].sizes()[1]:
-            self.reset_layout()
-        panel.setFocus()
+        self.lower.show_panel(panel)
 
     def _show_page(self, title: str) -> None:
-        """A tab under the map, or else a page of the results."""
         if panel := self._titled.get(title):
-            if self.tabs.isTabVisible(self._panels.indexOf(panel)):
-                self.show_panel(panel)
+            self.show_panel(panel)
+        elif run := self._commands().get(title):
+            run()
         else:
             self.results.open_page(title)
 
@@ -131,7 +143,21 @@ class MainWindow(QMainWindow):
 
     def edit_settings(self) -> None:
         self.workspace.selection.set()
+        self.edit_values()
+
+    def edit_values(self) -> None:
+        self.inspector.show()
         self.inspector.begin_editing()
+
+    def _follow_selection(self) -> None:
+        """The inspector takes room from the answer only while there is something to edit."""
+        if (
+            not self.workspace.selection
+            and (focus := self.focusWidget())
+            and self.inspector.isAncestorOf(focus)
+        ):
+            self.editor.setFocus()
+        self.inspector.setVisible(bool(self.workspace.selection))
 
     def choose_theme(self, mode: str) -> None:
         user_folders.settings().setValue("theme", mode)
@@ -143,22 +169,33 @@ class MainWindow(QMainWindow):
             self._show_planning(False)
 
     def reset_layout(self) -> None:
-        side = min(max(round(self.width() * 0.24), 350), 460)
+        side = min(max(round(self.width() * 0.26), 350), 460)
         self._splitters["across"].setSizes([self.width() - self.steps.width() - side, side])
-        self._splitters["left"].setSizes([6200, 3800])
-        self._splitters["right"].setSizes([6200, 3800])
+        self._splitters["right"].setSizes([6000, 4000])
+        self._shares = dict(_SHARES)
         self._is_laid_out = True
+        self.lower.fold(False)
+        self._size_lower_panel()
+
+    @property
+    def _lower_size(self) -> str:
+        return (
+            "brief"
+            if self.lower.stack.currentWidget() is self.timeline and self.timeline.is_brief
+            else "full"
+        )
+
+    def _size_lower_panel(self) -> None:
+        share = round(10_000 * self._shares[self._lower_size])
+        self._under_map.setSizes([10_000 - share, share])
+
+    def _keep_lower_size(self) -> None:
+        above, below = self._under_map.sizes()
+        if not self.lower.folded:
+            self._shares[self._lower_size] = below / (above + below)
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        panels = (
-            self.steps,
-            self.editor,
-            self.results,
-            self.inspector,
-            self.tabs,
-            self.transport,
-            self._panels,
-        )
+        panels = self.steps, self.editor, self.results, self.inspector, self.lower.stack, self.lower
         return (self.planning and step_focus(self, panels, forward)) or super().focusNextPrevChild(forward)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -175,6 +212,8 @@ class MainWindow(QMainWindow):
         if self._is_laid_out:
             for name, splitter in self._splitters.items():
                 settings.setValue(f"splitters/{name}", splitter.saveState())
+            for size, share in self._shares.items():
+                settings.setValue(f"under_map/{size}", share)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_file(event.mimeData()):
@@ -205,23 +244,21 @@ class MainWindow(QMainWindow):
             QSplitter(direction, handleWidth=1)
             for direction in (Qt.Orientation.Horizontal, Qt.Orientation.Vertical, Qt.Orientation.Vertical)
         )
-        self._splitters = {"left": left, "right": right, "across": across}
+        self._splitters, self._under_map = {"right": right, "across": across}, left
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(planning := QWidget())
         hbox(self.steps, (across, 1), on=planning, margins=0, spacing=0)
-        lower = QWidget()
         for splitter, first, second in (
             (across, left, right),
-            (left, self.editor, lower),
+            (left, self.editor, self.lower),
             (right, self.results, self.inspector),
         ):
             splitter.addWidget(first)
             splitter.addWidget(second)
             splitter.setCollapsible(0, False)
+            splitter.setCollapsible(1, splitter is across)
         across.setStretchFactor(0, 1)
-        self.tabs = described(QTabBar(expanding=False, usesScrollButtons=False), "Panels under the map")
-        self._panels = QStackedWidget()
-        vbox(TabRow(self.tabs, self.transport), (self._panels, 1), on=lower, margins=0, spacing=0)
+        self.inspector.hide()
         self._size_label = plain_label(role="muted")
         self._size_label.setContentsMargins(0, 0, 8, 0)
         self.statusBar().addPermanentWidget(self._size_label)
@@ -229,7 +266,11 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         document = self.workspace.document
-        self.tabs.currentChanged.connect(self._panels.setCurrentIndex)
+        self.lower.changed.connect(self._size_lower_panel)
+        self.timeline.brevity_changed.connect(self._size_lower_panel)
+        self._under_map.splitterMoved.connect(self._keep_lower_size)
+        self.workspace.selection.changed.connect(self._follow_selection)
+        self.inspector.scenario.dismissed.connect(self._follow_selection)
         self.workspace.said.connect(self._say)
         self.steps.page_wanted.connect(self._show_page)
         self.workspace.steps.layer_wanted.connect(self.files.choose_layer)
@@ -238,7 +279,13 @@ class MainWindow(QMainWindow):
         self.problems.counted.connect(self._count_problems)
         for signal in (document.changed, document.history_changed):
             signal.connect(self._describe)
-        document.replaced.connect(partial(self._show_planning, True))
+        document.replaced.connect(self._start_afresh)
+
+    def _start_afresh(self) -> None:
+        booked = any(node.antennas is not None for node in self.workspace.document.scenario.nodes)
+        self.lower.show_panel(self.antennas if booked else self.timeline, focus=False)
+        self._follow_selection()
+        self._show_planning(True)
 
     def _restore_layout(self) -> None:
         settings = user_folders.settings()
@@ -246,6 +293,11 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             room = self.screen().availableSize()
             self.resize(min(room.width(), 1500), min(room.height(), 940))
+        self._shares = dict(_SHARES)
+        for size in _SHARES:
+            with suppress(TypeError, ValueError):
+                if 0 < (share := float(str(settings.value(f"under_map/{size}")))) < 1:
+                    self._shares[size] = share
         self._is_laid_out = all(
             isinstance(state := settings.value(f"splitters/{name}"), QByteArray)
             and splitter.restoreState(state)
@@ -258,15 +310,15 @@ class MainWindow(QMainWindow):
         self.statusBar().setVisible(planning)
         if planning and not self._is_laid_out:
             self.reset_layout()
-        (self.editor if planning else self.start_page.cards["evacuation"]).setFocus()
+        (self.editor if planning else self.start_page.cards["town"]).setFocus()
         self._describe()
 
     def _say(self, remark: str) -> None:
         self.statusBar().showMessage(remark, _REMARK_MS)
 
     def _count_problems(self, count: int) -> None:
-        self.tabs.setTabText(
-            self._panels.indexOf(self.problems), f"Problems ({count:,})" if count else "Problems"
+        self.lower.describe(
+            self.problems, f"Problems ({count:,})" if count else "Problems", pinned=bool(count)
         )
 
     def _describe(self) -> None:
@@ -277,14 +329,10 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.unsaved)
         sizes = counted(len(scenario.nodes), words.node), counted(len(scenario.edges), words.edge)
         self._size_label.setText(" · ".join(sizes))
-        index, wanted = self._panels.indexOf(self.antennas), may_have_antennas(scenario)
-        self.tabs.setTabVisible(index, wanted)
-        self.menus.panels.actions()[index].setVisible(wanted)
+        booked = any(node.antennas is not None for node in scenario.nodes)
+        self.lower.describe(self.antennas, "Bookings", pinned=booked, offered=may_have_antennas(scenario))
         for table, noun in ((self.node_table, words.node), (self.edge_table, words.edge)):
-            index, caption = self._panels.indexOf(table), f"{noun.capitalize()}s"
-            if self.tabs.tabText(index) != caption:
-                self.tabs.setTabText(index, caption)
-                self.menus.panels.actions()[index].setText(caption)
+            self.lower.describe(table, f"{noun.capitalize()}s")
 
 
 def _other_files(data: QMimeData) -> list[str]:

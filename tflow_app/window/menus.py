@@ -36,7 +36,7 @@ class Menus:
 
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
-        titles = ("&File", "&Edit", "&View", "&Solve", "&Playback", "&Help")
+        titles = ("&File", "&Edit", "&View", "&Solve", "&Help")
         self.by_name = {title[1:]: window.menuBar().addMenu(title) for title in titles}
         self.tool_bar = QToolBar("Main", movable=False, iconSize=QSize(18, 18))
         self.tool_bar.setObjectName("main")
@@ -46,7 +46,6 @@ class Menus:
         self._fill_edit(self.by_name["Edit"])
         self._fill_view(self.by_name["View"])
         self._fill_solve(self.by_name["Solve"])
-        self.by_name["Playback"].addActions(window.transport.playback_actions)
         self._fill_help(self.by_name["Help"])
         letters = _OwnLetters(window)
         for menu in window.menuBar().findChildren(QMenu):
@@ -60,7 +59,7 @@ class Menus:
     def show_planning(self, planning: bool) -> None:
         """The start page has no use for most commands."""
         self.tool_bar.setVisible(planning)
-        for name in ("Edit", "Solve", "Playback"):
+        for name in ("Edit", "Solve"):
             self.by_name[name].menuAction().setEnabled(planning)
         for action in self._need_a_scenario:
             action.setEnabled(planning)
@@ -70,10 +69,14 @@ class Menus:
         new = partial(command, window)
         open_file = new("&Open…", files.choose_file, "Ctrl+O", "Open a file of any known format", "open")
         self.save = new("&Save", files.saving.save, "Ctrl+S", "Save as a .tflow file", "save")
-        menu.addAction(new("&New evacuation", partial(files.new, "evacuation"), "Ctrl+N", picture="new"))
-        menu.addAction(new("New &contact plan", partial(files.new, "contacts"), "Ctrl+Shift+N"))
-        menu.addAction(new("New grid &town…", files.new_grid_town, tip="Equal blocks around one shelter"))
-        menu.addSeparator()
+        fresh = menu.addMenu(icon("new"), "&New")
+        fresh.addAction(new("&Town from map files…", partial(window.start, "town")))
+        fresh.addAction(new("&Building", partial(window.start, "building")))
+        fresh.addAction(new("&Contact plan from a file…", partial(window.start, "contacts")))
+        fresh.addSeparator()
+        fresh.addAction(new("Empty &evacuation", partial(files.new, "evacuation"), "Ctrl+N"))
+        fresh.addAction(new("Empty contact &plan", partial(files.new, "contacts"), "Ctrl+Shift+N"))
+        fresh.addAction(new("&Grid town…", files.new_grid_town, tip="Equal blocks around one shelter"))
         menu.addActions([open_file, new("Open a &folder…", files.choose_folder)])
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
@@ -128,9 +131,7 @@ class Menus:
         menu.addSeparator()
         menu.addActions(window.editor.edit_actions)
         menu.addSeparator()
-        menu.addAction(
-            command(window, "Edit &values", window.inspector.begin_editing, "Ctrl+I", "Go to the inspector")
-        )
+        menu.addAction(command(window, "Edit &values", window.edit_values, "Ctrl+I", "Go to the inspector"))
         menu.addAction(command(window, "Scenario se&ttings", window.edit_settings, "Ctrl+,"))
         self.tool_bar.addSeparator()
         self.tool_bar.addActions([self.undo, self.redo])
@@ -139,8 +140,9 @@ class Menus:
         window = self._window
         menu.addActions(window.editor.view_actions)
         menu.addSeparator()
-        self.panels = menu.addMenu("&Panels")
-        self._need_a_scenario.append(self.panels.menuAction())
+        playback = menu.addMenu("Play&back")
+        playback.addActions(window.transport.playback_actions)
+        self._need_a_scenario += [playback.menuAction(), menu.addMenu(window.lower.menu)]
         themes, group = menu.addMenu("&Theme"), QActionGroup(window)
         for mode, title in MODES.items():
             action = command(group, title, partial(window.choose_theme, mode))

@@ -39,6 +39,10 @@ class ReportExports:
             command(window, text, partial(self._export, *kind), keys, f"{kind[0]}, for the present answer")
             for text, keys, *kind in _KINDS
         ]
+        self.report, self.handouts = (
+            next(action for action in self.actions if action.text().startswith(start))
+            for start in ("&Report as PDF", "&Handouts")
+        )
 
     def _export(self, title: str, suffix: str, picture: str) -> None:
         window, solver = self._window, self._workspace.solver

@@ -150,7 +150,7 @@ def test_export_says_what_the_format_could_not_hold(hall_window, tmp_path, monke
 
 
 def test_the_layout_and_theme_are_remembered(hall_window, qtbot):
-    splitter = hall_window.results.parentWidget()
+    splitter = hall_window.results.parentWidget().parentWidget()
     splitter.setSizes([100, 0])
     hall_window.choose_theme("light")
     hall_window.close()
@@ -158,4 +158,6 @@ def test_the_layout_and_theme_are_remembered(hall_window, qtbot):
     qtbot.addWidget(again)
     again.files.new("contacts")
     again.show()
-    assert again.results.parentWidget().sizes()[1] == 0 and again.workspace.theme.mode == "light"
+    assert (
+        again.results.parentWidget().parentWidget().sizes()[1] == 0 and again.workspace.theme.mode == "light"
+    )

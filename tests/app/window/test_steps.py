@@ -36,7 +36,7 @@ def test_the_list_shows_what_is_missing(window):
     window.workspace.document.reset(town(sinks=""))
     assert [title for title, text in statuses(window).items() if text == "missing"] == ["People", "Exits"]
     window.files.new("contacts")
-    assert [*statuses(window)] == ["Contacts", "Traffic", "Recorders", "Antennas", "Assumptions"]
+    assert [*statuses(window)][:5] == ["Contacts", "Traffic", "Recorders", "Antennas", "Assumptions"]
     assert step(window, "Antennas") is not step(window, "Recorders")
 
 

@@ -1,4 +1,4 @@
-"""The inspector when nothing is selected."""
+"""The inspector for the scenario itself, which shows only when it is asked for."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy
 
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.inspector.section import InspectorSection
+from tflow_app.widgets.actions import tool_button
 from tflow_app.widgets.fields.node_attributes import OF_SCENARIO
 from tflow_app.widgets.text import described
 from tflow_core.model.scenario import Scenario
@@ -27,10 +28,12 @@ class _Notes(QPlainTextEdit):
 class ScenarioSection(InspectorSection):
     """Edits the scenario's own settings and its description."""
 
+    dismissed = Signal()
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.heading.setText("Scenario")
-        self.subheading.setText("select something to edit it")
+        self.top.addWidget(tool_button("close", "Close the settings", self.dismissed.emit))
         self._form = self.add_form(OF_SCENARIO)
         self.description = _Notes(tabChangesFocus=True, placeholderText="Description")
         described(self.description, "Description", "Notes for whoever opens this scenario")

@@ -23,9 +23,9 @@ class InspectorSection(QWidget):
         super().__init__()
         self.workspace, self.document = workspace, workspace.document
         self.heading, self.subheading = ElidedLabel(role="heading"), ElidedLabel(role="muted")
-        top = hbox(self.heading, (self.subheading, 1), spacing=8)
+        self.top = hbox(self.heading, (self.subheading, 1), spacing=8)
         self.subheading.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.column = vbox(top, 2, on=self, margins=0, spacing=4)
+        self.column = vbox(self.top, 2, on=self, margins=0, spacing=4)
         self._more: Form | None = None
 
     def items(self) -> Sequence[Any]:

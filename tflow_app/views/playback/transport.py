@@ -76,9 +76,10 @@ class TransportBar(QWidget):
         return button
 
     def _lay_out(self) -> None:
-        moves = map(self._button, ("stop", "back", "play", "forward"))
-        settings = self.time, self.speed, self._button("loop"), self._button("skip")
-        hbox(*moves, 6, (self.scrubber, 1), 8, *settings, on=self, margins=(4, 1, 8, 1), spacing=1)
+        moves = map(self._button, ("stop", "play"))
+        hbox(
+            *moves, 6, (self.scrubber, 1), 8, self.time, self.speed, on=self, margins=(4, 1, 8, 1), spacing=1
+        )
 
     def _speed_menu(self) -> QMenu:
         menu = QMenu(self)
@@ -86,6 +87,8 @@ class TransportBar(QWidget):
         for speed, meaning in SPEEDS.items():
             action = menu.addAction(f"{speed_text(speed)}\t{meaning}")
             action.triggered.connect(lambda _=False, speed=speed: self.pacing.set_speed(speed))
+        menu.addSeparator()
+        menu.addActions([self.action["loop"], self.action["skip"]])
         return menu
 
     def _text(self, time: float) -> str:

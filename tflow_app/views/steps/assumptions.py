@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.steps import attributes
 from tflow_app.views.steps.things import ThingsEditor
-from tflow_app.widgets.actions import command
+from tflow_app.widgets.actions import button, command
 from tflow_app.widgets.note_list import NoteList
 from tflow_core.model.study import Factor
 from tflow_core.model.study_edits import added
@@ -32,6 +32,10 @@ class AssumptionsEditor(ThingsEditor):
             menu.addAction(command(menu, title, partial(self._add_factor, factor)))
         self._figures = self.add_scenario_form(attributes.PER_VEHICLE, attributes.REACH, attributes.JOIN)
         self.column.insertWidget(0, self._figures)
+        tip = "The scenario's name, description, start date and resolution"
+        self.column.addWidget(
+            button("Scenario settings", partial(self.page_wanted.emit, "Settings"), tip, "link")
+        )
         self._heading = self.add_text(role="section")
         self.notes = NoteList("Assumptions of the imports", "Those that could change the answer come first")
         self.notes.setVerticalScrollMode(NoteList.ScrollMode.ScrollPerPixel)

@@ -6,7 +6,8 @@ from typing import Any
 
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.steps.curve_editor import CurveEditor
-from tflow_app.views.steps.step import Status, Step, StepEditor
+from tflow_app.views.steps.statuses import cut_off
+from tflow_app.views.steps.step import StepEditor
 from tflow_app.views.steps.things import NameList, ThingsEditor
 from tflow_app.widgets.actions import button
 from tflow_app.widgets.fields import edge_attributes, node_attributes
@@ -19,7 +20,7 @@ from tflow_core.model.floor_edits import add_floor, block_stair, closures_of, op
 from tflow_core.model.floors import floor_of, occupants, rise_of, room_area, stair_length, stairs_of
 from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.units import format_amount, format_number
-from tflow_core.model.words import listed
+from tflow_core.model.words import listed, node_labels
 
 _FIRST_NAMES = ("Ground floor", "First floor", "Second floor", "Third floor")
 
@@ -109,6 +110,23 @@ class RoomsEditor(ThingsEditor):
         self._facts.setVisible(bool(rooms))
 
 
+class PassagesEditor(StepEditor):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.add_text("Click from each room to a stair or an exit. A click on an empty spot makes a corner.")
+        draw = partial(workspace.steps.drawing_wanted.emit, "roads")
+        self.add_choice("Draw doors and corridors", draw, "Esc ends a chain")
+        self.add_choice("Edit as a table", "Edges", "Widths, lengths and capacities")
+        self._loose = self.add_text(role="error")
+        self.column.addStretch(1)
+
+    def refresh(self) -> None:
+        scenario = self.document.scenario
+        names = [*node_labels(scenario, cut_off(scenario)).values()]
+        self._loose.setText(f"No way leads to an exit from {listed(names)}.")
+        self._loose.setVisible(bool(names) and any(node.sink for node in scenario.nodes))
+
+
 class StairsEditor(StepEditor):
     """Edits all the flights of the stairs that are selected on the map."""
 
@@ -183,47 +201,3 @@ def _lengths(scenario: Scenario, flights: list[Edge]) -> str:
     rise = sum(rise_of(scenario, edge) for edge in pairs)
     length = sum(edge.length or stair_length(rise_of(scenario, edge), edge.width) for edge in pairs)
     return f"It rises {format_number(rise)} m, which is {float(length):.1f} m to walk."
-
-
-def _may_be_a_building(scenario: Scenario) -> bool:
-    is_on_foot = scenario.kind != "contacts" and scenario.unit == "people" and not scenario.crs
-    return is_on_foot or bool(scenario.study.floors)
-
-
-def _count(things: Any) -> Status:
-    return Status(str(len(things))) if things else Status("none", "optional")
-
-
-def _stairs(workspace: Workspace) -> Status:
-    scenario = workspace.document.scenario
-    stairs = stairs_of(scenario)
-    if blocked := sum(bool(closures_of(scenario, flights)) for flights in stairs.values()):
-        return Status(f"{blocked} blocked", "doubt")
-    return _count(stairs) if stairs else Status("missing", "missing")
-
-
-BUILDING_STEPS = (
-    Step(
-        "Floors",
-        "The storeys of a building, each with a level, a picture and an order time",
-        lambda workspace: _count(workspace.document.scenario.study.floors),
-        _may_be_a_building,
-        FloorsEditor,
-        lists=("floors",),
-    ),
-    Step(
-        "Rooms",
-        "Outlines that are filled with people by their area and use",
-        lambda workspace: _count(workspace.document.scenario.study.rooms),
-        lambda scenario: bool(scenario.study.floors or scenario.study.rooms),
-        RoomsEditor,
-        lists=("rooms",),
-    ),
-    Step(
-        "Stairs",
-        "Their widths, and which are blocked",
-        _stairs,
-        lambda scenario: len(scenario.study.floors) > 1,
-        StairsEditor,
-    ),
-)

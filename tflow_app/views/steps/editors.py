@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from PySide6.QtWidgets import QLabel
 
@@ -10,20 +9,17 @@ from tflow_app.state.workspace import Workspace
 from tflow_app.views.steps import attributes
 from tflow_app.views.steps.curve_editor import CurveEditor
 from tflow_app.views.steps.step import StepEditor
-from tflow_app.views.steps.things import NameList, ThingsEditor
+from tflow_app.views.steps.things import ThingsEditor
 from tflow_app.widgets.actions import button
-from tflow_app.widgets.fields import node_attributes
-from tflow_app.widgets.fields.attribute import Attribute, Edit
-from tflow_app.widgets.fields.form import Form
-from tflow_app.widgets.text import plain_label
 from tflow_core.errors import InputError
-from tflow_core.model.editing import put
-from tflow_core.model.scenario import Node
 from tflow_core.model.study import Contraflow, Hazard
 from tflow_core.model.study_edits import added, roads_named, with_closure, with_study
 from tflow_core.model.units import format_amount
 from tflow_core.model.words import counted, listed, words_for
 from tflow_core.study.derived import FarRow
+
+_OF_AREAS = "Add census areas, homes or a table. Or draw around the town and type how many live there."
+_OF_ROOMS = "People are in the rooms. Under Rooms, type how many are in each."
 
 
 def _say(label: QLabel, *sentences: str) -> None:
@@ -39,16 +35,13 @@ def _far(workspace: Workspace, kind: str) -> list[FarRow]:
 class RoadsEditor(StepEditor):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._facts = plain_label(role="muted", wrap=True)
-        self.column.addWidget(self._facts)
-        layer = workspace.steps.layer_wanted.emit
-        for text, run, tip in (
-            ("Open roads…", partial(layer, "roads"), "Start afresh from OpenStreetMap or a layer of lines"),
-            ("Draw", partial(workspace.steps.drawing_wanted.emit, "roads"), "Add to the network by hand"),
-            ("Edit as a table", partial(self.page_wanted.emit, "Edges"), "Capacities, speeds and lanes"),
-            ("Add a background…", partial(layer, "background"), "Water, buildings or any other layer"),
-        ):
-            self.column.addWidget(button(text, run, tip))
+        self._facts, steps = self.add_text(), workspace.steps
+        tip = "Start afresh from OpenStreetMap or a layer of lines"
+        self.add_choice("Open roads…", partial(steps.layer_wanted.emit, "roads"), tip)
+        self.add_choice("Draw", partial(steps.drawing_wanted.emit, "roads"), "Add to the network by hand")
+        self.add_choice("Edit as a table", "Edges", "Capacities, speeds and lanes")
+        tip = "Water, buildings or any other layer"
+        self.add_choice("Add a background…", partial(steps.layer_wanted.emit, "background"), tip)
         self.column.addStretch(1)
 
     def refresh(self) -> None:
@@ -60,11 +53,11 @@ class RoadsEditor(StepEditor):
 
 class PeopleEditor(ThingsEditor):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(
-            workspace, ("people",), "Add census areas, homes or a table, or draw where people are."
+        super().__init__(workspace, ("people",), _OF_AREAS)
+        self._adding = (
+            self.add_layer_button("people", "Polygons, points, a table or a raster"),
+            self.add_draw_button("Draw", "people", "Draw an area, and say how many are in it"),
         )
-        self.add_layer_button("people", "Polygons, points, a table or a raster")
-        self.add_draw_button("Draw", "people", "Draw an area, and say how many are in it")
         self._far = self.add_text(role="error")
         self.show_far = button("Show them", self._show_far, "Go to them on the map", "link")
         self.column.addWidget(self.show_far)
@@ -83,7 +76,11 @@ class PeopleEditor(ThingsEditor):
 
     def refresh(self) -> None:
         super().refresh()
-        self.curve.show_curves([self.document.scenario.study.ready])
+        study = self.document.scenario.study
+        for each in self._adding:
+            each.setVisible(not study.floors)
+        self._about.setText(_OF_ROOMS if study.floors else _OF_AREAS)
+        self.curve.show_curves([study.ready])
         far = _far(self.workspace, "people")
         people = format_amount(max(round(sum(row.people or 0 for row in far)), 1), "people")
         _say(self._far, f"Too far from a road to get out: {people}." if far else "")
@@ -114,15 +111,22 @@ class ExitsEditor(ThingsEditor):
     def __init__(self, workspace: Workspace) -> None:
         about = "Add shelters, or draw the area to get out of. Its exits lie on the roads that lead onward."
         super().__init__(workspace, ("shelters", "exits"), about)
-        self.add_layer_button("shelters", "Shelters, safe areas, or an area to get out of")
-        self.add_draw_button("Area", "exits", "Draw the area to get out of")
-        self.add_draw_button("Shelter", "shelters", "Draw around a shelter, a refuge or a safe area")
+        self._outdoors = (
+            self.add_layer_button("shelters", "Shelters, safe areas, or an area to get out of"),
+            self.add_draw_button("Area", "exits", "Draw the area to get out of"),
+            self.add_draw_button("Shelter", "shelters", "Draw around a shelter, a refuge or a safe area"),
+        )
+        mark = partial(self.steps.drawing_wanted.emit, "sink")
+        self.add_choice("Mark exits on the map", mark, "Click each one. Click it again to take it back.")
         self._facts, self._faults = self.add_text(), self.add_text(role="error")
         self.column.addStretch(1)
 
     def refresh(self) -> None:
         super().refresh()
         scenario, derived = self.document.scenario, self.steps.derived
+        for each in self._outdoors:
+            each.setVisible(not scenario.study.floors)
+        self._about.setVisible(not (scenario.study.floors or self.things))
         own, rooms = sum(bool(n.sink) for n in scenario.nodes), [s.capacity for s in scenario.study.shelters]
         room = format_amount(sum(filter(None, rooms)), "people") if rooms and None not in rooms else ""
         _say(
@@ -141,7 +145,7 @@ class ExitsEditor(ThingsEditor):
 
 class HazardsEditor(ThingsEditor):
     def __init__(self, workspace: Workspace) -> None:
-        about = "A hazard closes the roads that it reaches. Draw it in stages, or add one from a model."
+        about = "A hazard closes the ways that it reaches. Draw its area, or a line along a river or a coast."
         super().__init__(workspace, ("hazards",), about)
         self.add_layer_button("hazard", "Polygons with times, a raster of arrival times, or depth rasters")
         self.add_draw_button("Area", "hazards", "Draw a hazard, or a further stage of the chosen one")
@@ -167,16 +171,16 @@ def _without_last_stage(hazard: Hazard) -> Hazard:
 
 class ClosuresEditor(ThingsEditor):
     def __init__(self, workspace: Workspace) -> None:
-        about = "Select roads on the map and close them, or draw around them. A closure can be lifted."
+        about = "Select what to close on the map, or draw around it. A closure can be lifted."
         super().__init__(workspace, ("closures", "contraflows"), about)
         self._on_selection = (
-            self.add_button("Close", partial(self.attempt, self._close), "Close the selected roads"),
+            self.add_button("Close", partial(self.attempt, self._close), "Close what is selected"),
             self.add_button(
                 "Contraflow", partial(self.attempt, self._reverse), "Turn the selected roads round"
             ),
         )
-        self.add_draw_button("Draw", "closures", "Close all roads in an area")
-        self._reveal = self.add_link("Show its roads", self._show_roads, "Select them on the map")
+        self.add_draw_button("Draw", "closures", "Close all ways in an area")
+        self._reveal = self.add_link("Show on the map", self._show_roads, "Select them on the map")
         self.column.addStretch(1)
 
     def _selected(self) -> list[str]:
@@ -202,51 +206,3 @@ class ClosuresEditor(ThingsEditor):
         self._reveal.setVisible(bool(self.chosen))
         for each in self._on_selection:
             each.setEnabled(bool(self.workspace.selection.edges))
-
-
-class _EquipmentEditor(StepEditor):
-    """Some attributes of a contact plan's selected nodes, and the way to the page that shows their use."""
-
-    def __init__(self, workspace: Workspace, shown: tuple[Attribute, ...], page: str, link: str) -> None:
-        super().__init__(workspace)
-        self._figure = shown[0]
-        self.list, self.form = NameList("List of nodes"), Form(shown, self._apply, workspace.said.emit)
-        self.list.itemSelectionChanged.connect(self._select)
-        self._hint = plain_label("Choose one or more nodes.", "muted")
-        for widget in (self.list, self._hint, self.form):
-            self.column.addWidget(widget)
-        self.column.addWidget(button(link, partial(self.page_wanted.emit, page), role="link"))
-        self.column.addStretch(1)
-
-    def _nodes(self) -> list[Node]:
-        return [node for node in self.document.scenario.nodes if node.id in self.workspace.selection.nodes]
-
-    def _select(self) -> None:
-        nodes = self.document.scenario.nodes
-        self.workspace.selection.set(nodes[row].id for row in self.list.chosen_rows())
-
-    def _apply(self, attribute: Attribute, edit: Edit) -> None:
-        scenario = self.document.scenario
-        nodes = [attribute.change(node, edit, scenario) for node in self._nodes()]
-        self.document.edit(f"Set {attribute.title(scenario).lower()}", put(scenario, nodes))
-
-    def refresh(self) -> None:
-        scenario, selected, nodes = self.document.scenario, self.workspace.selection.nodes, self._nodes()
-        figures: list[Any] = [self._figure.text(self._figure.get(node), scenario) for node in scenario.nodes]
-        names = [n.label + (text and f": {text}") for n, text in zip(scenario.nodes, figures, strict=True)]
-        self.list.show_names(names, (node.id in selected for node in scenario.nodes))
-        self._hint.setVisible(not nodes)
-        self.form.setVisible(bool(nodes))
-        if nodes:
-            self.form.show_items(nodes, scenario)
-
-
-class RecordersEditor(_EquipmentEditor):
-    def __init__(self, workspace: Workspace) -> None:
-        size = replace(node_attributes.STORAGE, label="recorder size")
-        super().__init__(workspace, (size,), "Recorders", "See how full they get")
-
-
-class AntennasEditor(_EquipmentEditor):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, node_attributes.OF_ANTENNAS, "Antennas", "See the bookings")

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QLabel, QListWidget, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QListWidget, QPushButton, QSizePolicy
 
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.steps.attributes import OF_THINGS
@@ -14,7 +14,7 @@ from tflow_app.widgets.actions import button, command
 from tflow_app.widgets.fields.attribute import Attribute, Edit
 from tflow_app.widgets.fields.form import Form
 from tflow_app.widgets.layouts import hbox
-from tflow_app.widgets.text import described, plain_label
+from tflow_app.widgets.text import described
 from tflow_core.errors import InputError
 from tflow_core.model.study_edits import exchanged, list_of
 from tflow_core.model.words import listed
@@ -71,12 +71,6 @@ class ThingsEditor(StepEditor):
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.list.addAction(delete)
 
-    def add_text(self, text: str = "", role: str = "muted") -> QLabel:
-        label = plain_label(text, role, wrap=True)
-        label.setMinimumWidth(1)
-        self.column.addWidget(label)
-        return label
-
     def add_button(self, text: str, run: Callable[[], object], tip: str) -> QPushButton:
         made = button(text, run, tip)
         made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -84,11 +78,11 @@ class ThingsEditor(StepEditor):
         self._buttons.addWidget(made, len(text) + 3)
         return made
 
-    def add_layer_button(self, role: str, tip: str) -> None:
-        self.add_button("From a file…", partial(self.steps.layer_wanted.emit, role), tip)
+    def add_layer_button(self, role: str, tip: str) -> QPushButton:
+        return self.add_button("From a file…", partial(self.steps.layer_wanted.emit, role), tip)
 
-    def add_draw_button(self, text: str, what: str, tip: str) -> None:
-        self.add_button(text, partial(self.steps.drawing_wanted.emit, what), tip)
+    def add_draw_button(self, text: str, what: str, tip: str) -> QPushButton:
+        return self.add_button(text, partial(self.steps.drawing_wanted.emit, what), tip)
 
     def add_link(self, text: str, run: Callable[[], object], tip: str) -> QPushButton:
         """Beside Remove."""

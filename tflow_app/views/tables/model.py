@@ -12,7 +12,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from tflow_app.views.tables.columns import TableKind, is_editable
 from tflow_app.widgets.fields import quantities
 from tflow_app.widgets.fields.attribute import ABSENT, MIXED, Attribute
-from tflow_app.widgets.text import plain_tip
+from tflow_app.widgets.text import natural_order, plain_tip
 from tflow_core.errors import InputError
 from tflow_core.model.scenario import Scenario
 
@@ -27,7 +27,6 @@ _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt, "=": operator.eq}
 _COMPARISON = re.compile(r"([^<>=]+)(<=|>=|<|>|=)(.+)")
-_DIGITS = re.compile(r"\d+")
 
 
 class TableModel(QAbstractTableModel):
@@ -113,7 +112,7 @@ class TableModel(QAbstractTableModel):
             elif column.quantity.numeric:
                 keyed.append((math.inf if value is None else float(value), item))
             else:
-                keyed.append((_natural(column.text(value, self.scenario)), item))
+                keyed.append((natural_order(column.text(value, self.scenario)), item))
         keyed.sort(key=operator.itemgetter(0), reverse=descending)
         return [item for _, item in keyed] + rest
 
@@ -159,10 +158,3 @@ def _compared(column: Attribute, holds: Callable[[Any, Any], bool], bound: Any) 
         return holds(math.inf if value is None else value, math.inf if bound is None else bound)
 
     return matches
-
-
-def _natural(text: str) -> str:
-    """So that e9 comes before e10."""
-    return (
-        text.zfill(20) if text.isdigit() else _DIGITS.sub(lambda digits: digits[0].zfill(20), text.casefold())
-    )

@@ -190,6 +190,8 @@ class BarPainter:
 def _figures(rate: Number | None, transit: Number, transit_end: Number | None, unit: str) -> tuple[str, ...]:
     """A bar's label, from the longest form to the shortest."""
     text = format_rate(rate, unit) if rate != 0 else "closed"
+    if unit in ("people", "vehicles") and transit > 1 and transit_end is None:
+        transit = round(transit)  # The tooltip has the thousandths that a map's lengths give.
     return f"{text} · {transit_text(transit, transit_end)}", text, text.replace(f" {unit}/", "/")
 
 

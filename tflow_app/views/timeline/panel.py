@@ -1,19 +1,20 @@
 """The timeline: its tool bar, and the views, which load only once they are seen."""
 
 import sys
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QMenu, QToolButton, QWidget
 
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.timeline.commands import TimelineCommands, ViewShortcuts
 from tflow_app.views.timeline.legend import Legend
 from tflow_app.views.timeline.rows import GROUPINGS, SUBSETS, RowFilter, RowList
 from tflow_app.views.timeline.span import TimeRange
-from tflow_app.widgets.actions import combo_box, search_field
+from tflow_app.widgets.actions import button, combo_box, menu_button, search_field
 from tflow_app.widgets.icons import icon
 from tflow_app.widgets.jobs import delayed_call
 from tflow_app.widgets.layouts import STRETCH, hbox, vbox
@@ -39,7 +40,9 @@ def _settle_optional_import() -> None:
 
 
 class TimelinePanel(QWidget):
-    """The Timeline tab."""
+    """The Timeline tab. For an evacuation it `is_brief` at first: the main rows, and no tools."""
+
+    brevity_changed = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -49,8 +52,9 @@ class TimelinePanel(QWidget):
         self.commands = TimelineCommands(workspace, self.span, self._keys, self)
         self._views: TimelineSplitter | None = None
         self._refit, self._reveal = True, False  # put off while hidden
-        self._bar = hbox(margins=(6, 3, 6, 3), spacing=4)
-        self._column = vbox(self._bar, STRETCH, on=self, margins=0, spacing=0)
+        self.is_brief, self._tools = False, QWidget()
+        self._bar = hbox(on=self._tools, margins=(6, 3, 6, 3), spacing=4)
+        self._column = vbox(self._tools, STRETCH, on=self, margins=0, spacing=0)
         self._add_filters()
         self._add_buttons()
         self._later = delayed_call(self, 30, self._catch_up)
@@ -73,6 +77,9 @@ class TimelinePanel(QWidget):
             self._column.takeAt(1)
             self._column.addWidget(self._views, 1)
             self._views.plots.setVisible(self.plotting.isChecked())
+            self.show_all.setParent(self._views.rows)  # in the corner beside the ruler
+            self.show_all.move(4, 0)
+            self._rename()
             self._views.show()
             self._column.activate()
             self.setFocusProxy(self._views.rows)
@@ -89,46 +96,62 @@ class TimelinePanel(QWidget):
         self.search = search_field("Filter", "Filter the timeline", "Show the rows with these words")
         self.search.setFixedWidth(130)
         self.only = combo_box({key: subset.title for key, subset in SUBSETS.items()}, "Rows to show")
+        self.only.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.group = combo_box(GROUPINGS, "Grouping of the rows")
         self.search.textChanged.connect(self._relist)
-        self._bar.addWidget(self.search)
         for box in (self.only, self.group):
             box.currentIndexChanged.connect(self._relist)
-            self._bar.addWidget(box)
+        for control in (self.only, self.search, self.group):
+            self._bar.addWidget(control)
+        tip = "List every row, with a filter and the tools for editing"
+        self.show_all = button(
+            "Show all", partial(self.only.setCurrentIndex, self.only.findData("all")), tip, "link"
+        )
 
     def _add_buttons(self) -> None:
-        commands, add = self.commands, self._keys.action
-        for name in ("values", "split", "repeat", "shift"):
-            self._add_button(getattr(commands, name), name)
+        edits, view, add = QMenu(self), QMenu(self), self._keys.action
+        for section in self.commands.sections:
+            edits.addActions(section)
+            edits.addSeparator()
+        self.plotting = self._add_toggle(view, "Plots of the selection", checked=False)
+        self.utc = self._add_toggle(view, "Dates in UTC", checked=True)
+        self.snapping = self._add_toggle(view, "Snap to round times", checked=True)
+        self._bar.addWidget(menu_button("Edit", edits, "Change what is selected. “Here” is the playhead."))
         self._bar.addWidget(Legend(self._workspace), 1)
-        self.utc = self._add_toggle("UTC", "Show dates in UTC instead of the time elapsed", "")
-        self.snapping = self._add_toggle("Snap", "Snap to round times; hold Alt to suspend", "snap")
-        self.plotting = self._add_toggle("Plots", "Show plots of the selection", "plots")
+        self._bar.addWidget(menu_button("View", view, "Plots, dates and snapping"))
         self._add_button(add("Zoom out", "-", lambda: self._zoom(0.5)), "zoom-out")
         self._add_button(add("Zoom in", "+ =", lambda: self._zoom(2)), "zoom-in")
         self._add_button(add("Show all of time", "F", self.span.fit), "fit")
 
-    def _add_button(self, action: QAction, name: str) -> QToolButton:
-        button = self._last_button = QToolButton(autoRaise=True)
-        button.setIconSize(QSize(18, 18))
-        if name:
-            action.setIcon(icon(f"timeline-{name}"))
-        button.setDefaultAction(action)
-        button.setAccessibleName(action.iconText())
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._bar.addWidget(button)
-        return button
+    def _add_button(self, action: QAction, name: str) -> None:
+        made = self._last_button = QToolButton(autoRaise=True)
+        made.setIconSize(QSize(18, 18))
+        action.setIcon(icon(f"timeline-{name}"))
+        made.setDefaultAction(action)
+        made.setAccessibleName(action.iconText())
+        made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._bar.addWidget(made)
 
-    def _add_toggle(self, text: str, tip: str, name: str) -> QToolButton:
-        action = QAction(text, self, toolTip=tip, checkable=True, checked=True)
-        button = self._add_button(action, name)
-        button.toggled.connect(self._apply_toggles)
-        return button
+    def _add_toggle(self, menu: QMenu, text: str, *, checked: bool) -> QAction:
+        menu.addAction(action := QAction(text, self, checkable=True, checked=checked))
+        action.toggled.connect(self._apply_toggles)
+        return action
 
     def _apply_toggles(self) -> None:
         self.span.utc, self.span.snapping = self.utc.isChecked(), self.snapping.isChecked()
         self.views.plots.setVisible(self.plotting.isChecked())
         self.span.changed.emit()
+        self._show_tools()
+
+    def _show_tools(self) -> None:
+        plain = self.rows.listing == RowFilter() and not self.plotting.isChecked()
+        brief = plain and self._workspace.document.scenario.kind != "contacts"
+        self._tools.setVisible(not brief)
+        if self._views:
+            self.show_all.setVisible(brief and bool(self._workspace.document.scenario.edges))
+        if brief != self.is_brief:
+            self.is_brief = brief
+            self.brevity_changed.emit()
 
     def _zoom(self, factor: float) -> None:
         span, time = self.span, self._workspace.clock.time
@@ -140,11 +163,17 @@ class TimelinePanel(QWidget):
         ends = ("sender", "receiver") if scenario.kind == "contacts" else ("start", "end")
         for index, end in enumerate(ends, 1):
             self.group.setItemText(index, f"By {end}")
-        self.only.setItemText(0, f"All {words_for(scenario).edge}s")
+        edges = f"{words_for(scenario).edge}s"
+        self.only.setItemText(0, "Passes" if scenario.kind == "contacts" else f"Main {edges}")
+        self.only.setItemText(1, f"All {edges}")
+        self.show_all.setText(f"Show all {edges}")
+        self.show_all.adjustSize()
+        self._show_tools()
 
     def _relist(self) -> None:
         listing = RowFilter(self.search.text().strip(), self.only.currentData(), self.group.currentData())
         self.rows.listing = listing
+        self._show_tools()
         if self._views:
             self._views.rows.scroll_bar.setValue(0)
             self._views.rows.outdate()
@@ -155,6 +184,7 @@ class TimelinePanel(QWidget):
 
     def _start_afresh(self) -> None:
         self._clear_filter()
+        self.group.setCurrentIndex(0)
         self.rows.opened = set()
         self._relist()
         self._refit = True

@@ -11,6 +11,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.timeline.gestures import SetLevel, TimeGesture
+from tflow_app.views.timeline.holdups import busiest_piece
 from tflow_app.views.timeline.span import TimeRange
 from tflow_app.views.timeline.time_view import REACH, TimeView
 from tflow_app.views.timeline.tips import transit_text
@@ -22,7 +23,7 @@ from tflow_core.model.columns import Floats
 from tflow_core.model.numbers import Number, simplest
 from tflow_core.model.scenario import Edge, Node
 from tflow_core.model.units import format_amount, format_rate
-from tflow_core.model.words import edge_label, words_for
+from tflow_core.model.words import edge_label, node_label, words_for
 from tflow_core.plans.motion import Curve
 
 AXIS_WIDTH = 76  # pixels, when the plots stand beside the rows
@@ -89,7 +90,7 @@ class PlotsView(TimeView):
             [(edge_label(scenario, edge), colours.text), (words.rate, colours.muted)],
             [(words.transit, colours.queue)],
         ]
-        if result and (index := result.answer.scenario.edge_index.get(edge.id)) is not None:
+        if result and (index := busiest_piece(result, edge.id)) is not None:
             motion, pieces = result.motion, result.motion.pieces_of(index)
             flow = steps(motion.start[pieces], motion.end[pieces], motion.rate[pieces])
             self.captions[0].append((self._marked("flow"), colours.flow))
@@ -125,7 +126,10 @@ class PlotsView(TimeView):
 
     def _show_node(self, node: Node) -> None:
         result, colours = self.workspace.solver.result, self.workspace.theme.colours
-        self.captions[0] = [(node.label, colours.text), ("no answer yet", colours.muted)]
+        self.captions[0] = [
+            (node_label(self.workspace.document.scenario, node.id), colours.text),
+            ("no answer yet", colours.muted),
+        ]
         if result is None or (index := result.answer.scenario.node_index.get(node.id)) is None:
             self.amounts.clear()
             self.set_ticks(self.plots[0].getAxis("left"), [])

@@ -1,15 +1,22 @@
 """Which rows the timeline lists, and in what order."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from itertools import compress
 from operator import is_not
 from typing import NamedTuple
 
+from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
+from tflow_app.views.timeline.holdups import holdups, road_of
+from tflow_app.widgets.text import natural_order
+from tflow_core.model.names import compass, is_outdoors, names_of
 from tflow_core.model.roles import always_on
 from tflow_core.model.scenario import Edge, Scenario
-from tflow_core.model.words import edge_label
+from tflow_core.model.words import edge_label, node_label
+
+_FEW = 12  # edges; up to this many are all listed, in the order in which they were drawn
+_MOST_HOLDUPS = 8  # among the main rows
 
 
 class Subset(NamedTuple):
@@ -27,14 +34,16 @@ def _selected(workspace: Workspace) -> Container[str]:
 def _used(workspace: Workspace) -> Container[str]:
     if (result := workspace.solver.result) is None:
         return ()
-    return {edge.id for edge in compress(result.answer.scenario.edges, result.motion.carried.tolist())}
+    used = compress(result.answer.scenario.edges, result.motion.carried.tolist())
+    return {road_of(result, edge.id) for edge in used}
 
 
 def _bottlenecks(workspace: Workspace) -> Container[str]:
-    return result.bottlenecks_of if (result := workspace.solver.result) else ()
+    return holdups(result) if (result := workspace.solver.result) else ()
 
 
 SUBSETS = {
+    "main": Subset("Main", lambda _: None),  # RowList chooses these
     "all": Subset("All", lambda _: None),
     "selected": Subset("Selected", _selected),
     "used": Subset("In use", _used),
@@ -49,7 +58,7 @@ class RowFilter:
     """What the user has chosen in the timeline's tool bar."""
 
     text: str = ""
-    only: str = "all"  # a key of SUBSETS
+    only: str = "main"  # a key of SUBSETS
     group: str = ""  # a key of GROUPINGS
 
 
@@ -75,28 +84,40 @@ class RowList:
         self.opened: set[str] = set()
         self._scenario = Scenario()
         self._arrangement: object = None
-        self._cause: tuple[str, object] = ("all", None)  # what `_wanted` was made from
-        self._wanted: Container[str] | None = None
+        self._result: Result | None = None  # what the list was made for
+        self._answers = 0  # how many there have been
+        self._selected: tuple[frozenset[str], frozenset[str]] = (frozenset(), frozenset())
+        self._timed: tuple[object, list[int]] = (None, [])  # some edges, and those that open or close
+        self._labels: dict[int, tuple[str, str]] = {}
 
     def __len__(self) -> int:
         return len(self.items)
 
-    def update(self, *, hold: bool = False) -> None:
-        """Catch up. With `hold`, no row comes or goes because of a new answer or selection."""
-        scenario, selection = self._workspace.document.scenario, self._workspace.selection
-        result = self._workspace.solver.result
-        cause = {"all": None, "selected": (selection.nodes, selection.edges)}.get(self.listing.only, result)
-        refilter = self.listing.only != self._cause[0] or (cause != self._cause[1] and not hold)
-        if refilter:
-            self._cause, self._wanted = (
-                (self.listing.only, cause),
-                SUBSETS[self.listing.only].ids(self._workspace),
-            )
-        arrangement = (self.listing, frozenset(self.opened))
-        if refilter or arrangement != self._arrangement or not self._lists_alike(self._scenario, scenario):
-            self._arrangement = arrangement
+    def update(self, *, hold: bool = False, keep_selected: bool = False) -> None:
+        """Catch up. With `hold` no row comes or goes for a new answer or selection; with `keep_selected`,
+        none does for a selection among the rows."""
+        workspace, only = self._workspace, self.listing.only
+        scenario, selection = workspace.document.scenario, workspace.selection
+        if not hold:
+            self._answers += self._result is not workspace.solver.result
+            self._result = workspace.solver.result
+            if not (keep_selected and self._lists(selection.edges)):
+                self._selected = (selection.nodes, selection.edges)
+        arrangement = (
+            self.listing,
+            frozenset(self.opened),
+            self._selected if only in ("main", "selected") else None,
+            self._answers if only not in ("all", "selected") else None,
+        )
+        if scenario.nodes is not self._scenario.nodes:
+            self._labels = {}
+        if arrangement != self._arrangement or not self._lists_alike(self._scenario, scenario):
+            self._arrangement, self._labels = arrangement, {}
             self._rebuild(scenario)
         self._scenario = scenario
+
+    def _lists(self, ids: frozenset[str]) -> bool:
+        return ids <= {self._scenario.edges[k].id for k in self.edges} if ids else True
 
     def _lists_alike(self, old: Scenario, new: Scenario) -> bool:
         if len(old.edges) != len(new.edges):
@@ -106,20 +127,37 @@ class RowList:
         pairs = compress(zip(old.edges, new.edges, strict=True), map(is_not, old.edges, new.edges))
         return old.edges is new.edges or all(_names(a) == _names(b) for a, b in pairs)
 
+    def _main_rows(self, scenario: Scenario) -> list[int]:
+        """Of a contact plan, the links that have passes. Otherwise the worst hold-ups, then what closes."""
+        edges, index = scenario.edges, scenario.edge_index
+        if self._timed[0] is not edges:
+            if scenario.kind == "contacts":
+                timed = [k for k, steady in enumerate(always_on(scenario)) if not steady]
+            else:
+                timed = [k for k, edge in enumerate(edges) if _opens_or_closes(edge)]
+            self._timed = edges, timed
+        selected = [index[id] for id in self._selected[1] if id in index]
+        worst = [index[id] for id in holdups(self._result) if id in index] if self._result else []
+        if scenario.kind == "contacts":
+            return _by_name(scenario, {*(self._timed[1] or range(len(edges))), *selected, *worst})
+        closing = _by_name(scenario, self._timed[1])
+        return [*dict.fromkeys((*worst[:_MOST_HOLDUPS], *closing, *_by_name(scenario, selected)))]
+
     def _rebuild(self, scenario: Scenario) -> None:
-        edges, wanted = scenario.edges, self._wanted
-        shown = (
-            list(range(len(edges))) if wanted is None else [k for k, e in enumerate(edges) if e.id in wanted]
-        )
-        if words := self.listing.text.casefold().split():
+        edges, words = scenario.edges, self.listing.text.casefold().split()
+        wanted = SUBSETS[self.listing.only].ids(self._workspace)
+        shown = [*range(len(edges))] if wanted is None else [k for k, e in enumerate(edges) if e.id in wanted]
+        if words:
             labels = {node.id: node.label for node in scenario.nodes}
             texts = (
                 f"{e.name} {e.id} {e.kind} {labels[e.tail]} → {labels[e.head]}".casefold()
                 for e in map(edges.__getitem__, shown)
             )
             shown = list(compress(shown, (all(map(text.__contains__, words)) for text in texts)))
-        if scenario.kind == "contacts":
-            shown.sort(key=always_on(scenario).__getitem__)
+        if len(edges) > _FEW and self.listing.only == "main" and not words:
+            shown = self._main_rows(scenario)
+        elif len(edges) > _FEW or scenario.kind == "contacts":
+            shown = _by_name(scenario, shown)
         self.edges, self.items = shown, []
         if not self.listing.group:
             self.items += shown
@@ -127,7 +165,7 @@ class RowList:
         members: dict[str, list[int]] = {}
         for k in shown:
             members.setdefault(getattr(edges[k], self.listing.group), []).append(k)
-        for node in sorted(members, key=scenario.node_index.__getitem__):
+        for node in sorted(members, key=lambda id: natural_order(scenario.node(id).label)):
             self.items.append(Group(node, members[node]))
             if node in self.opened:
                 self.items += members[node]
@@ -144,22 +182,48 @@ class RowList:
         """Follows the label, in a muted colour. Many edges share the name of their street."""
         if isinstance(row, Group):
             return f"{len(row.edges):,}"
-        edge = self._scenario.edges[row]
-        return edge.name and self._other_end(edge)
+        return self._words(row)[1]
 
     def label(self, row: Row) -> str:
-        scenario = self._scenario
-        if isinstance(row, Group):
-            return scenario.node(row.node).label
-        edge = scenario.edges[row]
-        if edge.name or not self.listing.group:
-            return edge_label(scenario, edge)
-        return self._other_end(edge)
+        return node_label(self._scenario, row.node) if isinstance(row, Group) else self._words(row)[0]
+
+    def _words(self, row: int) -> tuple[str, str]:
+        if row not in self._labels:
+            scenario, edge = self._scenario, self._scenario.edges[row]
+            if self.listing.group and not edge.name:
+                self._labels[row] = self._other_end(edge), ""
+            elif is_outdoors(scenario):
+                self._labels[row] = _street_words(scenario, edge)
+            else:
+                self._labels[row] = edge_label(scenario, edge), edge.name and self._other_end(edge)
+        return self._labels[row]
 
     def _other_end(self, edge: Edge) -> str:
         if self.listing.group == "head":
-            return f"from {self._scenario.node(edge.tail).label}"
-        return f"to {self._scenario.node(edge.head).label}"
+            return f"from {node_label(self._scenario, edge.tail)}"
+        return f"to {node_label(self._scenario, edge.head)}"
+
+
+def _street_words(scenario: Scenario, edge: Edge) -> tuple[str, str]:
+    """Such as "Ringstraße" and "at Wiener Straße eastward"."""
+    names = names_of(scenario)
+    name, start, end = names.edge(edge), names.position(edge.tail), names.position(edge.head)
+    way = f"{heading}ward" if start and end and (heading := compass(start, end)) else ""
+    return name, " ".join(filter(None, (names.stretch(edge).removeprefix(name).strip(), way)))
+
+
+def _opens_or_closes(edge: Edge) -> bool:
+    return len(edge.windows) != 1 or bool(edge.windows[0].start) or edge.windows[0].end is not None
+
+
+def _by_name(scenario: Scenario, rows: Iterable[int]) -> list[int]:
+    """Roads without a name come last, and so do links that are always on."""
+    edges, rows = scenario.edges, sorted(rows)
+    if scenario.kind != "contacts":
+        keys = {name: natural_order(name) for name in {edges[k].name for k in rows}}
+        return sorted(rows, key=lambda k: (not edges[k].name, keys[edges[k].name]))
+    steady, keys = always_on(scenario), {node.id: natural_order(node.label) for node in scenario.nodes}
+    return sorted(rows, key=lambda k: (steady[k], keys[edges[k].tail], keys[edges[k].head]))
 
 
 def _names(edge: Edge) -> tuple[str, ...]:

@@ -59,9 +59,13 @@ class RowsView(TimeView):
 
     def _update_rows(self) -> None:
         """Rows must not vanish under the pointer, nor because they were clicked."""
-        self.rows.update(
-            hold=bool(self.gesture) or (self.hasFocus() and self.rows.listing.only == "selected")
-        )
+        self.rows.update(hold=bool(self.gesture), keep_selected=self.hasFocus())
+
+    def leave_room(self, height: int) -> None:
+        """Between the ruler and the rows."""
+        self.plots[0].layout.setRowSpacing(1, height)
+        self.plots[0].layout.activate()
+        self.outdate()
 
     def refresh(self) -> None:
         self._update_rows()
@@ -79,20 +83,21 @@ class RowsView(TimeView):
             painter.drawRect(self._box)
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        if len(self.rows):
-            super().drawForeground(painter, rect)
-            return
-        painter.setFont(self.small_font)
-        text = empty_text(self.workspace, self.rows.listing)
-        paint_message(painter, self.rect(), text, self.workspace.theme.colours, 12)
+        super().drawForeground(painter, rect)
+        if not len(self.rows):
+            painter.setFont(self.small_font)
+            below = self.rect().adjusted(0, round(self.layout_now().area.top()), 0, 0)
+            text = empty_text(self.workspace, self.rows.listing)
+            paint_message(painter, below, text, self.workspace.theme.colours, 4)
 
     def paint_content(self, painter: QPainter) -> None:
         self._update_rows()
         layout = self.layout_now()
         painter.setPen(QColor(self.workspace.theme.colours.muted))
-        epoch, corner = self.span.epoch, QRectF(10, 0, layout.area.left() - 40, layout.area.top())
-        text = format_date(int(layout.start), epoch).split()[0] + " UTC" if epoch else "Time elapsed"
-        painter.drawText(corner, Qt.AlignmentFlag.AlignVCenter, text)
+        if epoch := self.span.epoch:
+            corner = QRectF(10, 0, layout.area.left() - 50, self.ruler.height())
+            side = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
+            painter.drawText(corner, side, format_date(int(layout.start), epoch).split()[0] + " UTC")
         if len(self.rows):
             self.bars.paint(painter, layout)
 

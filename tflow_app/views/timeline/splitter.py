@@ -20,7 +20,7 @@ from tflow_core.model.schedules import last_started
 
 _TALL_ENOUGH_TO_STACK = 380  # pixels; in a lower panel, the plots stand beside the rows
 _SCROLL_STEPS = 10**9  # as fine as a scroll bar's 32-bit range comfortably allows
-_NAMES_WIDTHS = (210, 300)
+_NAMES_WIDTHS = (210, 360)
 
 
 def _show_only_if_needed(bar: QScrollBar) -> None:
@@ -55,10 +55,9 @@ class TimelineSplitter(QSplitter):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(0)
         self.study = StudyStrip(workspace, self.rows)
-        grid.addWidget(self.study, 0, 0, 1, 2)
-        grid.addWidget(self.rows, 1, 0)
-        grid.addWidget(described(self.rows.scroll_bar, "Scroll through the rows"), 1, 1)
-        grid.addWidget(self._time_bar, 2, 0)
+        grid.addWidget(self.rows, 0, 0)
+        grid.addWidget(described(self.rows.scroll_bar, "Scroll through the rows"), 0, 1)
+        grid.addWidget(self._time_bar, 1, 0)
         self.addWidget(holder)
         self.addWidget(self.plots)
         self.setSizes([6800, 3200])
@@ -90,7 +89,7 @@ class TimelineSplitter(QSplitter):
             self.setSizes([5800, 4200] if stacked else [6800, 3200])
 
             self.plots.ci.setContentsMargins(0, 0, self.rows.scroll_bar.sizeHint().width() * stacked, 6)
-        names = min(max(self.width() // 5, _NAMES_WIDTHS[0]), _NAMES_WIDTHS[1])
+        names = min(max(self.width() // 3, _NAMES_WIDTHS[0]), _NAMES_WIDTHS[1])
         self.rows.set_axis_width(names)
         self.plots.set_axis_width(names if stacked else AXIS_WIDTH)
         super().resizeEvent(event)

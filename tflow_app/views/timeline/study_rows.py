@@ -4,24 +4,25 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QObject, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
 
 from tflow_app.map_painting.study import hazard_colour
 from tflow_app.state.workspace import Workspace
-from tflow_app.views.timeline.time_view import TimeView
+from tflow_app.views.timeline.rows_view import RowsView
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.charts.paint import draw_upright
 from tflow_app.widgets.style import faded
-from tflow_app.widgets.text import described, plain_tip
+from tflow_app.widgets.text import described, natural_order, plain_tip
 from tflow_core.model.mobilisation import Corners, parse_curve
 from tflow_core.model.numbers import Number, ratio
-from tflow_core.model.study import Hazard, Study, Zone
+from tflow_core.model.study import Floor, Hazard, Study, Zone
 from tflow_core.model.study_edits import exchanged, list_of
 from tflow_core.model.units import format_duration
+from tflow_core.model.words import listed
 
-_MOST_IN_SIGHT = 4  # rows
+_LEFT_FOR_EDGES = 2  # rows, however many the study has
 _DRAG_BEGINS = 3  # pixels
 
 
@@ -44,26 +45,29 @@ def _span(verb: str, start: Number, end: Number | None) -> str:
 def study_rows(study: Study) -> list[StudyRow]:
     """Zones that leave alike share a row."""
     rows, alike = [], defaultdict(list)
-    for hazard in study.hazards:
+    for hazard in sorted(study.hazards, key=lambda hazard: natural_order(hazard.name)):
         if times := sorted(max(stage.time + hazard.delay, 0) for stage in hazard.stages):
             steps = tuple((t, ratio(k + up, len(times))) for k, t in enumerate(times) for up in (0, 1))
             words = _span("spreads" if times[0] < times[-1] else "unsafe", times[0], times[-1])
             rows.append(StudyRow(hazard.name, (hazard,), steps, None, "hazard", words))
-    for zone in study.zones:
+    for zone in (*study.zones, *(floor for floor in study.floors if floor.order or floor.ready)):
         alike[zone.order, zone.ready or study.ready].append(zone)
-    if study.ready or (study.people and not study.zones):
+    if study.ready or (not study.zones and (study.people or alike)):
         alike.setdefault((0, study.ready), [])
     for (order, ready), zones in sorted(alike.items()):
         curve = tuple((order + time, share) for time, share in parse_curve(ready))
-        title = f"{len(zones)} zones" if len(zones) > 1 else zones[0].name if zones else "People in no zone"
+        zones.sort(key=lambda zone: natural_order(zone.name))
+        title = listed([zone.name for zone in zones], 1) or (
+            "Everyone else" if len(alike) > 1 else "Everyone"
+        )
         words = _span("ready", curve[0][0], curve[-1][0])
-        rows.append(StudyRow(title if study.zones else "People", tuple(zones), curve, None, "source", words))
+        rows.append(StudyRow(title, tuple(zones), curve, None, "source", words))
     for verb, things in (
         ("closed", study.closures),
         ("reversed", study.contraflows),
         ("holds", study.factors),
     ):
-        for each in things:
+        for each in sorted(things, key=lambda each: (each.start, natural_order(each.name))):
             level, words = ((each.start, 0), (each.start, 1)), _span(verb, each.start, each.end)
             rows.append(StudyRow(each.name, (each,), level, each.end, "muted", words))
     return rows
@@ -72,7 +76,7 @@ def study_rows(study: Study) -> list[StudyRow]:
 def _moved(thing: Any, by: Number) -> Any:
     if isinstance(thing, Hazard):
         return replace(thing, delay=thing.delay + by)
-    if isinstance(thing, Zone):
+    if isinstance(thing, Zone | Floor):
         return replace(thing, order=max(thing.order + by, 0))
     return replace(thing, start=thing.start + by, end=None if thing.end is None else thing.end + by)
 
@@ -80,7 +84,7 @@ def _moved(thing: Any, by: Number) -> Any:
 class StudyRows(QWidget):
     """It shares the time axis of the view `below`."""
 
-    def __init__(self, workspace: Workspace, below: TimeView) -> None:
+    def __init__(self, workspace: Workspace, below: RowsView) -> None:
         super().__init__()
         self._workspace, self._below = workspace, below
         self.rows: list[StudyRow] = []
@@ -150,15 +154,22 @@ class StudyRows(QWidget):
                 batch_paint.set_style(painter, faded(colour, 0.5))
                 painter.drawPolygon([*line, QPointF(end, bar.top()), QPointF(end, bar.bottom())])
                 painter.setClipping(False)
+            due = self._workspace.document.scenario.deadline
+            if due is not None and layout.start <= due <= layout.end:
+                draw_upright(
+                    painter, round(layout.x(float(due))), 0, self.height(), colours.bottleneck, dashed=True
+                )
             if layout.start <= (time := self._workspace.clock.time) <= layout.end:
                 draw_upright(painter, round(layout.x(time)), 0, self.height(), colours.text)
 
 
 class StudyStrip(QScrollArea):
-    """Holds the rows, and is hidden while there are none."""
+    """Holds the rows under the ruler of the view `below`, and is hidden while there are none."""
 
-    def __init__(self, workspace: Workspace, below: TimeView) -> None:
-        super().__init__(widgetResizable=True)
+    def __init__(self, workspace: Workspace, below: RowsView) -> None:
+        super().__init__(below, widgetResizable=True)
+        self._below = below
+        below.installEventFilter(self)
         self._workspace, self.view = workspace, StudyRows(workspace, below)
         self.setWidget(self.view)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -181,6 +192,20 @@ class StudyStrip(QScrollArea):
         view = self.view
         view.rows = study_rows(self._workspace.document.scenario.study)
         view.setMinimumHeight(len(view.rows) * view.row_height)
-        self.setFixedHeight(min(len(view.rows), _MOST_IN_SIGHT) * view.row_height)
-        self.setHidden(not view.rows)
+        self._place()
         view.update()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and watched is self.parent():
+            self._place()
+        return super().eventFilter(watched, event)
+
+    def _place(self) -> None:
+        below, view = self._below, self.view
+        top = round(below.ruler.maximumHeight())
+        room = below.height() - top - _LEFT_FOR_EDGES * below.row_height
+        height = min(len(view.rows), max(room // view.row_height, 1)) * view.row_height
+        self.setHidden(not view.rows)
+        if (place := QRect(0, top, below.width(), height)) != self.geometry():
+            self.setGeometry(place)
+            below.leave_room(height)

@@ -183,11 +183,11 @@ class TimeView(pg.GraphicsLayoutWidget):
             return QRectF()
         x, width = round(layout.x(float(deadline))), self.fontMetrics().horizontalAdvance(_FLAG) + 4
         left = x if x + width <= layout.area.right() else x - width + 1
-        return QRectF(left, 2, width, layout.area.top() - 4)
+        return QRectF(left, 2, width, self.ruler.height() - 4)
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         layout, colours = self.layout_now(), self.workspace.theme.colours
-        top, bottom, flag = layout.area.top(), layout.area.bottom(), self.deadline_flag()
+        top, bottom, flag = self.ruler.height(), layout.area.bottom(), self.deadline_flag()
         painter.setFont(self.small_font)
         if not flag.isNull():
             x = round(layout.x(float(self.workspace.document.scenario.deadline or 0)))

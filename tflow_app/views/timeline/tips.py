@@ -1,11 +1,12 @@
 """The timeline's tooltips and empty states, as plain text."""
 
 from tflow_app.state.workspace import Workspace
+from tflow_app.views.timeline.holdups import busiest_piece, holdups
 from tflow_app.views.timeline.rows import RowFilter
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.units import format_amount, format_duration, format_moment, format_rate
-from tflow_core.model.words import counted, edge_label, words_for
+from tflow_core.model.words import counted, edge_label, node_label, words_for
 
 
 def transit_text(transit: Number, transit_end: Number | None) -> str:
@@ -14,7 +15,7 @@ def transit_text(transit: Number, transit_end: Number | None) -> str:
 
 
 def row_tip(scenario: Scenario, edge: Edge) -> str:
-    ends = f"{scenario.node(edge.tail).label} → {scenario.node(edge.head).label}"
+    ends = f"{node_label(scenario, edge.tail)} → {node_label(scenario, edge.head)}"
     windows = counted(len(edge.windows), words_for(scenario).window)
     return "\n".join(filter(None, (edge.name, ends, f"{windows}. Drag in a gap to add one.")))
 
@@ -31,12 +32,12 @@ def window_tip(workspace: Workspace, edge: Edge, index: int) -> str:
     ]
     if window.end is not None and window.rate:
         lines.append(f"Room for {format_amount(window.rate * (window.end - window.start), unit)}")
-    if result and result.answer.stated is scenario:
+    if result and result.answer.stated is scenario and (piece := busiest_piece(result, edge.id)) is not None:
         motion, end = result.motion, float("inf") if window.end is None else float(window.end)
-        pieces = motion.pieces_of(scenario.edge_index[edge.id])
+        pieces = motion.pieces_of(piece)
         middle = (motion.start[pieces] + motion.end[pieces]) / 2
         carried = motion.amount[pieces][(middle >= float(window.start)) & (middle < end)].sum()
-        full = any(window.start <= found.start < end for found in result.bottlenecks_of.get(edge.id, ()))
+        full = any(window.start <= found.start < end for found in holdups(result).get(edge.id, ()))
         lines.append(f"Carries {format_amount(round(carried, 6), unit)}{': a bottleneck' if full else ''}")
     return "\n".join([*lines, "Drag to move, pull an end to trim, double-click to type."])
 
@@ -52,6 +53,8 @@ def empty_text(workspace: Workspace, listing: RowFilter) -> str:
         return f"No {edge} matches “{listing.text}”."
     if listing.only == "selected":
         return f"Select something on the map to see its {edge}s."
+    if listing.only == "main":
+        return f"Bottlenecks show here, and so does any {edge} that you select."
     if workspace.solver.result is None:
         return "There is no answer yet."
     return f"No {edge} is {'used' if listing.only == 'used' else 'a bottleneck'} in this answer."

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tflow_app.state.result import Result
+from tflow_app.views.timeline.holdups import Holdup, busiest_piece, holdups
 from tflow_app.widgets.charts.curves import merged_spans
 from tflow_core.model.columns import Floats
 from tflow_core.model.scenario import Edge
@@ -60,11 +61,12 @@ class Tracks:
         self._tracks: dict[str, EdgeTrack] = {}
         self._unions: dict[str, tuple[list[Edge], Bars]] = {}
         self._result: Result | None = None
+        self._holdups: dict[str, list[Holdup]] = {}
         self._uses: dict[str | tuple[str, ...], Use] = {}
 
     def set_result(self, result: Result | None) -> None:
         if result is not self._result or len(self._uses) > _MOST_KEPT:
-            self._result, self._uses = result, {}
+            self._result, self._uses, self._holdups = result, {}, holdups(result) if result else {}
 
     def track(self, edge: Edge) -> EdgeTrack:
         track = self._tracks.get(edge.id)
@@ -81,12 +83,13 @@ class Tracks:
 
     def _find_use(self, edge: Edge) -> Use:
         result = self._result
-        if result is None or (index := result.answer.scenario.edge_index.get(edge.id)) is None:
+        if result is None or (index := busiest_piece(result, edge.id)) is None:
             return Use()
         solved, motion = result.answer.scenario.edges[index], result.motion
+        stated = result.answer.stated.edge(edge.id) if edge.id in result.answer.stated.edge_index else solved
         pieces, full = motion.pieces_of(index), self._bottlenecks([edge.id])
         if pieces.start == pieces.stop and not len(full):
-            return Use(edge=solved)
+            return Use(edge=stated)
         track = self.track(edge) if solved is edge else EdgeTrack.of(solved)
         start, end, rate = motion.start[pieces], motion.end[pieces], motion.rate[pieces]
         window = np.searchsorted(track.start, (start + end) / 2, "right") - 1
@@ -95,11 +98,11 @@ class Tracks:
         limit = np.where(np.isinf(limit), 2 * rate.max(initial=0), np.maximum(limit, rate))
         full[:, 2] = track.bars[np.searchsorted(track.start, full[:, :2].mean(axis=1), "right") - 1, 2]
         bars = np.column_stack((start, end, track.bars[window, 2] * rate / limit))
-        return Use(bars, full, solved, _stacked(motion, index, bars) if motion.flows and len(bars) else ())
+        return Use(bars, full, stated, _stacked(motion, index, bars) if motion.flows and len(bars) else ())
 
     def _bottlenecks(self, ids: Iterable[str]) -> Bars:
-        found = self._result.bottlenecks_of if self._result else {}
-        return np.array([(s.start, s.end, 1) for id in ids for s in found.get(id, ())], float).reshape(-1, 3)
+        spells = [(spell.start, spell.end, 1) for id in ids for spell in self._holdups.get(id, ())]
+        return np.array(spells, float).reshape(-1, 3)
 
     def union(self, node: str, edges: list[Edge]) -> Bars:
         """When any of a node's edges is open."""

@@ -188,6 +188,8 @@ def test_the_deadline_is_dragged_by_its_flag(workspace, rows):
 
 
 def test_dragging_on_the_plots_makes_a_ramp_and_sets_the_rate(workspace, panel):
+    panel.plotting.trigger()
+    QApplication.processEvents()
     plots = panel.views.plots
     workspace.document.edit("", put(hall(), edges=[Edge("gate", "hall", "yard", (Window(20, 120, 4, 10),))]))
     workspace.selection.set(edges=["gate"])
@@ -200,6 +202,8 @@ def test_dragging_on_the_plots_makes_a_ramp_and_sets_the_rate(workspace, panel):
 
 
 def test_plots_show_the_flow_of_an_edge_and_the_stock_of_a_node(qtbot, workspace, panel):
+    panel.plotting.trigger()
+    QApplication.processEvents()
     plots = panel.views.plots
     workspace.document.edit("", remove(hall(), edges=["gate"]))
     workspace.solver.solve()

@@ -27,7 +27,6 @@ class ProblemsPanel(QWidget):
         self.list = NoteList("Problems", "Click a problem to go to its spot")
         self.list.itemClicked.connect(self._go_to)
         self.list.itemActivated.connect(self._go_to)
-        self.setFocusProxy(self.list)
         empty = plain_label("No problems found.", "muted")
         empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setProperty("role", "paper")
@@ -64,6 +63,7 @@ class ProblemsPanel(QWidget):
         notes = ((diagnostic.severity, diagnostic.text) for diagnostic in self.diagnostics)
         self.list.show_notes(notes, self._workspace.theme.colours)
         self._pages.setCurrentIndex(bool(self.diagnostics))
+        self.setFocusProxy(self._pages.currentWidget())
 
     def _go_to(self, item: QListWidgetItem) -> None:
         diagnostic, scenario = self.diagnostics[self.list.row(item)], self._workspace.document.scenario

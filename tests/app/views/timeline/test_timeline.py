@@ -25,7 +25,7 @@ def panel(qtbot, workspace):
     workspace.clock.set_duration(200)
     panel = TimelinePanel(workspace)
     qtbot.addWidget(panel)
-    panel.resize(1100, 260)  # a drag snaps to 5 s
+    panel.resize(900, 260)  # a drag snaps to 5 s
     with qtbot.waitActive(panel):
         panel.show()
         panel.activateWindow()
@@ -133,7 +133,7 @@ def test_keys_edit_at_the_playhead_ahead_of_the_windows_own_shortcuts(qtbot, wor
 def test_the_context_menu_acts_where_it_was_opened(qtbot, workspace, panel, rows):
     point = spot(rows, DOOR, 60).toPoint()
     QApplication.sendEvent(rows.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, point))
-    menu = panel.findChild(QMenu)
+    menu = panel.views.findChild(QMenu)
     qtbot.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(panel.commands.end).center())
     assert spans(workspace, "door") == [(0, 60)]
 

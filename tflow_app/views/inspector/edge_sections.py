@@ -14,7 +14,7 @@ from tflow_app.widgets.fields.attribute import Attribute
 from tflow_app.widgets.fields.form import FormRows, narrow_combo
 from tflow_app.widgets.fields.quantities import MOMENT
 from tflow_app.widgets.layouts import hbox
-from tflow_app.widgets.text import described, plain_label
+from tflow_app.widgets.text import described, plain_label, plain_tip
 from tflow_app.widgets.value_field import ValueField
 from tflow_core.model.closures import MEANINGS
 from tflow_core.model.editing import put
@@ -24,7 +24,7 @@ from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Scenario, Window
 from tflow_core.model.study_edits import with_closure
 from tflow_core.model.units import format_duration, format_number
-from tflow_core.model.words import counted, edge_label, words_for
+from tflow_core.model.words import counted, edge_label, node_label, words_for
 
 
 class EdgeSection(InspectorSection):
@@ -53,13 +53,12 @@ class EdgeSection(InspectorSection):
     def fill(self, items: Sequence[Edge], scenario: Scenario) -> None:
         words, first, alone = words_for(scenario), items[0], len(items) == 1
         self.heading.setText(edge_label(scenario, first) if alone else counted(len(items), words.edge))
+        self.heading.setToolTip(plain_tip(f"{self.heading.text()}\nId: {first.id}" if alone else ""))
         windows = sum(len(edge.windows) for edge in items)
         if windows > len(items):
             self.subheading.setText(counted(windows, words.window))
         elif alone:
-            self.subheading.setText(
-                edge_label(scenario, replace(first, name="")) if first.name else words.edge
-            )
+            self.subheading.setText(f"to {node_label(scenario, first.head)}" if first.name else words.edge)
         else:
             self.subheading.clear()
         hidden: tuple[Attribute, ...] = () if windows else edge_attributes.OF_OPEN_EDGES

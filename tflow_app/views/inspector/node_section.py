@@ -13,12 +13,12 @@ from tflow_app.widgets.fields import node_attributes
 from tflow_app.widgets.fields.attribute import Attribute
 from tflow_app.widgets.fields.form import FormRows
 from tflow_app.widgets.layouts import hbox
-from tflow_app.widgets.text import plain_label
+from tflow_app.widgets.text import plain_label, plain_tip
 from tflow_app.widgets.value_field import ValueField
 from tflow_core.errors import InputError
 from tflow_core.model.editing import put
 from tflow_core.model.scenario import Node, Scenario, Supply
-from tflow_core.model.words import counted, words_for
+from tflow_core.model.words import counted, node_label, words_for
 
 _SUPPLIES_AT_A_TIME = 12  # rows of fields are slow to make, so the rest wait behind a link
 _SECONDS_BETWEEN_NEW_SUPPLIES = 60  # only a first value, for the user to change
@@ -78,8 +78,9 @@ class NodeSection(InspectorSection):
 
     def fill(self, items: Sequence[Node], scenario: Scenario) -> None:
         noun, alone = words_for(scenario).node, len(items) == 1
-        self.heading.setText(items[0].label if alone else counted(len(items), noun))
-        self.subheading.setText((f"{noun} {items[0].id}" if items[0].name else noun) if alone else "")
+        self.heading.setText(self._name_of(items[0]) if alone else counted(len(items), noun))
+        self.subheading.setText(noun if alone else "")
+        self.heading.setToolTip(plain_tip(f"{self.heading.text()}\nId: {items[0].id}" if alone else ""))
         supplies = items[0].supplies if alone else ()
         listed = supplies[: self._supplies_shown] if len(supplies) > 1 else ()
         self._source.show_items(items, scenario, hidden=[node_attributes.RELEASE] if listed else [])
@@ -92,6 +93,12 @@ class NodeSection(InspectorSection):
             row.setVisible(index < len(listed))
             for attribute, field in row.fields.items() if index < len(listed) else ():
                 field.set_value(attribute.text(attribute.get(listed[index]), scenario))
+
+    def _name_of(self, node: Node) -> str:
+        """As the map has it. Only an answer knows the exits that a study makes."""
+        scenario, result = self.document.scenario, self.workspace.solver.current
+        solved = result.answer.scenario if result and result.answer.stated is scenario else scenario
+        return node_label(solved if node.id in solved.node_index else scenario, node.id)
 
     def _add_row(self, index: int) -> None:
         row = _SupplyRow(index + 1, partial(self._splice, "Remove a release", index))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -10,8 +11,10 @@ from tflow_app.widgets.fields import quantities as q
 from tflow_app.widgets.fields.attribute import Attribute, Edit, field
 from tflow_core.errors import InputError
 from tflow_core.model.editing import put
+from tflow_core.model.names import Names, names_of
 from tflow_core.model.numbers import quoted
 from tflow_core.model.scenario import Edge, Node, Scenario, Window
+from tflow_core.model.words import node_label
 
 
 def _read_node(text: str, scenario: Scenario) -> str:
@@ -19,6 +22,9 @@ def _read_node(text: str, scenario: Scenario) -> str:
     if text in scenario.node_index:
         return text
     named = [node.id for node in scenario.nodes if text and node.label.casefold() == text.casefold()]
+    named = named or [
+        n.id for n in scenario.nodes if node_label(scenario, n.id).casefold() == text.casefold()
+    ]
     if len(named) != 1:
         raise InputError(
             f"several are called {quoted(text)}; use an id" if named else f"there is no node {quoted(text)}"
@@ -36,6 +42,23 @@ _FROM, _TO = field("tail", "from", _NODE), field("head", "to", _NODE)
 _WINDOWS = Attribute(
     "{window}s", q.NUMBER, lambda edge: len(edge.windows), _fixed, "Edit these in the timeline"
 )
+
+
+@lru_cache(maxsize=1)
+def _place_names(names: Names) -> Callable[[str], str]:
+    """Sorting and filtering ask for each name many times."""
+    return cache(names.node)
+
+
+def shown_text(attribute: Attribute, scenario: Scenario) -> Callable[[Any], str]:
+    """What a column shows for an item. A name that tflow made is only shown, and is not edited or copied."""
+    names = names_of(scenario)
+    if attribute is _FROM or attribute is _TO:
+        place = _place_names(names)
+        return lambda edge: place(attribute.get(edge))
+    if attribute is node_attributes.NAME and scenario.kind != "contacts":
+        return lambda item: item.name or (names.edge(item) if isinstance(item, Edge) else names.node(item.id))
+    return lambda item: attribute.text(attribute.get(item), scenario)
 
 
 def is_editable(attribute: Attribute) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from tflow_app.views.tables.columns import TableKind, is_editable
+from tflow_app.views.tables.columns import TableKind, is_editable, shown_text
 from tflow_app.widgets.fields import quantities
 from tflow_app.widgets.fields.attribute import ABSENT, MIXED, Attribute
 from tflow_app.widgets.text import natural_order, plain_tip
@@ -21,7 +21,7 @@ Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
 _TEXT_ROLES = {_Role.DisplayRole.value, _Role.EditRole.value}
-_ALIGNMENT_ROLE = _Role.TextAlignmentRole.value
+_EDIT_ROLE, _ALIGNMENT_ROLE = _Role.EditRole.value, _Role.TextAlignmentRole.value
 _ALIGNMENTS = {True: _Align.AlignRight | _Align.AlignVCenter, False: _Align.AlignLeft | _Align.AlignVCenter}
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
@@ -70,10 +70,16 @@ class TableModel(QAbstractTableModel):
         self.ids = [item.id for item in items]
         self.endResetModel()
 
+    def _item(self, row: int) -> Any:
+        return self.kind.items(self.scenario)[self.kind.index(self.scenario)[self.ids[row]]]
+
     def text(self, row: int, column: int) -> str:
-        item = self.kind.items(self.scenario)[self.kind.index(self.scenario)[self.ids[row]]]
+        """As it is edited and copied."""
         attribute = self.columns[column]
-        return attribute.text(attribute.get(item), self.scenario)
+        return attribute.text(attribute.get(self._item(row)), self.scenario)
+
+    def shown(self, row: int, column: int) -> str:
+        return shown_text(self.columns[column], self.scenario)(self._item(row))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.ids)
@@ -86,7 +92,7 @@ class TableModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _Role.DisplayRole.value) -> Any:
         if role in _TEXT_ROLES:
-            return self.text(index.row(), index.column())
+            return (self.text if role == _EDIT_ROLE else self.shown)(index.row(), index.column())
         return _ALIGNMENTS[self.columns[index.column()].quantity.numeric] if role == _ALIGNMENT_ROLE else None
 
     def headerData(
@@ -104,7 +110,7 @@ class TableModel(QAbstractTableModel):
     def _sorted(self, items: Sequence[Any], column: Attribute, descending: bool) -> list[Any]:
         """Rows with no single value come last either way."""
         keyed: list[tuple[Any, Any]] = []
-        rest = []
+        rest, shown = [], shown_text(column, self.scenario)
         for item in items:
             value = column.get(item)
             if value is MIXED or value is ABSENT:
@@ -112,7 +118,7 @@ class TableModel(QAbstractTableModel):
             elif column.quantity.numeric:
                 keyed.append((math.inf if value is None else float(value), item))
             else:
-                keyed.append((natural_order(column.text(value, self.scenario)), item))
+                keyed.append((natural_order(shown(item)), item))
         keyed.sort(key=operator.itemgetter(0), reverse=descending)
         return [item for _, item in keyed] + rest
 
@@ -135,15 +141,13 @@ class TableModel(QAbstractTableModel):
         words, scenario = self._filter.casefold().split(), self.scenario
         flags = [(c.get, c.title(scenario)) for c in self.columns if c.quantity is quantities.FLAG]
         texts = [
-            (c.get, c.quantity.write)
+            shown_text(c, scenario)
             for c in self.columns
             if not c.quantity.numeric and c.quantity is not quantities.FLAG
         ]
 
         def matches(item: Any) -> bool:
-            parts = [write(get(item), scenario) for get, write in texts] + [
-                title for get, title in flags if get(item)
-            ]
+            parts = [text(item) for text in texts] + [title for get, title in flags if get(item)]
             row = " ".join(parts).casefold()
             return all(word in row for word in words)
 

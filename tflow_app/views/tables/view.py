@@ -83,6 +83,7 @@ class TableView(QTableView):
         for each in (header, self.verticalHeader()):
             each.setSelectionModel(QItemSelectionModel(model, self))
         self.setSortingEnabled(True)
+        model.modelReset.connect(self._place_ids)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         for action in (
             command(self, "Copy", self.copy, "Ctrl+C"),
@@ -112,9 +113,15 @@ class TableView(QTableView):
             texts = [
                 column.title(self.rows.scenario) + "  ",
                 "0" * 6,
-                *(self.rows.text(row, index) for row in rows),
+                *(self.rows.shown(row, index) for row in rows),
             ]
             self.setColumnWidth(index, min(max(map(metrics.horizontalAdvance, texts)) + 18, _WIDEST_COLUMN))
+
+    def _place_ids(self) -> None:
+        """Last, except in a contact plan, whose nodes are known by them."""
+        header = self.horizontalHeader()
+        wanted = 0 if self.rows.scenario.kind == "contacts" else header.count() - 1
+        header.moveSection(header.visualIndex(0), wanted)
 
     def fill(self, text: str) -> str:
         """Enter `text` in the current column of every selected row. Returns why not, if it is refused."""

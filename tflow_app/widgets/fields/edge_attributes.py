@@ -24,6 +24,7 @@ from tflow_core.model.numbers import Number, exact, ratio
 from tflow_core.model.presets import travel_time
 from tflow_core.model.scenario import Edge, Scenario, Window
 from tflow_core.model.sketching import transit_formula
+from tflow_core.model.words import edge_label
 
 _HOUR = 3600  # seconds
 _WORKING = Context(prec=50)
@@ -67,7 +68,7 @@ def _speed(edge: Edge) -> Any:
 
 def _change_speed(edge: Edge, edit: Edit, scenario: Scenario) -> Edge:
     if (length := edge.length) is None:
-        raise InputError(f"{edge.label} has no length yet; enter that first")
+        raise InputError(f"{edge_label(scenario, edge)} has no length yet; enter that first")
 
     def change(window: Window) -> Window:
         speed = edit(ratio(length, window.transit) if length and window.transit else ABSENT)
@@ -142,7 +143,9 @@ def _size(name: str, quantity: q.Quantity, unit: str, tip: str) -> Attribute:
         if peak and old and old > margin:
             return _with_peak_rate(edge, ratio(peak * (new - margin), old - margin))
         if not preset:
-            raise InputError(f"choose a type for {edge.label} first, so that a capacity can follow")
+            raise InputError(
+                f"choose a type for {edge_label(scenario, edge)} first, so that a capacity can follow"
+            )
         return _with_peak_rate(edge, preset.rate(new))
 
     return field(name, name, quantity, tip, shown=lambda scenario: scenario.unit == unit, change=change)

@@ -1,6 +1,6 @@
 """Fields for a format's options. One left empty shows what is assumed in its place."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from datetime import datetime
 from fractions import Fraction
 from functools import partial
@@ -54,14 +54,21 @@ class OptionForm(FormRows):
         }
         self.controls: dict[str, QComboBox | ValueField] = {}
         self.buttons: dict[str, QPushButton] = {}
+        self._row_of: dict[str, int] = {}
         self.rows.setVerticalSpacing(6)
         for option in self._options.values():
+            self._row_of[option.name] = self.rows.rowCount()
             self._add(option)
         self.show_assumed({})
 
     def commit(self) -> bool:
         """Take whatever has been typed. False if some field is refused."""
         return all(field.commit() for field in self.findChildren(ValueField))
+
+    def show_only(self, names: Container[str]) -> None:
+        """Hide the rows of the other options."""
+        for name, row in self._row_of.items():
+            self.rows.setRowVisible(row, name in names)
 
     def show_assumed(self, in_force: Mapping[str, Any]) -> None:
         for name, option in self._options.items():

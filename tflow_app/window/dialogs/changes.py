@@ -36,7 +36,9 @@ class ChangesDialog(QDialog):
         self.resize(640, 420 if diff else 120)
         lines = diff.splitlines()[2:]
         added, removed = (sum(line.startswith(mark) for line in lines) for mark in "+-")
-        heading = f"{name}: {counted(removed, 'line')} out, {added:,} in" if diff else f"{name} is unchanged"
+        heading = (
+            f"{name}: {counted(removed, 'line')} removed, {added:,} added" if diff else f"{name} is unchanged"
+        )
         about = "Every other line stays as it is." if diff else "The export will be an exact copy."
         if len(lines) > _MOST_LINES:
             about += f" These are the first {_MOST_LINES:,} lines; the format “Changes” writes them all."

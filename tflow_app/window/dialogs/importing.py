@@ -14,7 +14,7 @@ from tflow_app.widgets.actions import button
 from tflow_app.widgets.fields.form import narrow_combo
 from tflow_app.widgets.fields.option_form import OptionForm
 from tflow_app.widgets.jobs import Runner
-from tflow_app.widgets.layouts import hbox, vbox
+from tflow_app.widgets.layouts import STRETCH, hbox, vbox
 from tflow_app.widgets.note_list import NoteList
 from tflow_app.widgets.text import ElidedLabel, described, plain_label
 from tflow_app.widgets.theme import Colours
@@ -30,6 +30,8 @@ from tflow_core.model.scenario import Scenario
 
 _SIDE_WIDTH = 380  # pixels
 _MAPPED = ("columns", "units")  # the options that the column mapping stands for
+_LEADING = {"mode", "crs", "stations", "stations_file", "start", "duration", "rate", "antennas", "recorder"}
+"""The options that most users must think about. Where a format has any, its others wait behind a link."""
 
 
 class _Attempt(NamedTuple):
@@ -83,6 +85,7 @@ class ImportDialog(QDialog):
         self.headline, self._step = ElidedLabel(role="heading"), ElidedLabel(role="muted")
         self._bar = ProgressBar(width=160)
         self.accept_button = button(verb, self._finish, "Take the scenario as it is shown here", "primary")
+        self.more = button("Show all assumptions", self._show_all, "Every option of this format", "link")
         self._arrange()
 
         self._runner = Runner(self)
@@ -105,7 +108,9 @@ class ImportDialog(QDialog):
 
     def _arrange(self) -> None:
         read_as, assumptions = plain_label("Read as", "section"), plain_label("Assumptions", "section")
-        side = vbox(read_as, self.format, 8, assumptions, (self._scroll, 1), spacing=6)
+        side = vbox(
+            read_as, self.format, 8, hbox(assumptions, STRETCH, self.more), (self._scroll, 1), spacing=6
+        )
         result = vbox(self.headline, (self.mapping, 3), (self._map, 3), (self.notes, 2), spacing=8)
         cancel = button("Cancel", self.reject, "Leave the open scenario as it is")
         foot = hbox(self._bar, (self._step, 1), cancel, self.accept_button)
@@ -118,6 +123,9 @@ class ImportDialog(QDialog):
         self.form.rows.setContentsMargins(0, 0, 4, 0)
         self.form.changed.connect(self._read)
         self._scroll.setWidget(self.form)
+        self.more.setVisible(folded := not _LEADING.isdisjoint(self.form.controls) and not is_table)
+        if folded:
+            self.form.show_only({*_LEADING, *self.form.given})
         last: QWidget = self.format
         for name, field in self.form.controls.items():
             for control in filter(None, (field, self.form.buttons.get(name))):
@@ -126,6 +134,10 @@ class ImportDialog(QDialog):
         self.mapping.setVisible(is_table)
         self._map.setVisible(not is_table)
         self._read()
+
+    def _show_all(self) -> None:
+        self.form.show_only(self.form.controls)
+        self.more.hide()
 
     def _read(self) -> None:
         path, into, format = self._path, self._into, FORMATS[self.format.currentData()]

@@ -6,7 +6,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple
 
-from PySide6.QtWidgets import QComboBox, QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from tflow_app.widgets.actions import button
 from tflow_app.widgets.fields.form import FormRows, narrow_combo
@@ -190,19 +190,9 @@ class LayerDialog(QDialog):
         self.field.addItem("no attribute", NO_FIELD)
         for name in look.sample.attributes if isinstance(look.sample, Layer) else ():
             self.field.addItem(name, name)
-        for name, control in self.form.controls.items():
-            shown = name in role.options.split() and (name != "depth" or look.shape == "raster")
-            if isinstance(control, QComboBox):
-                self.form.rows.setRowVisible(control, shown)
-            else:
-                self.form.rows.setRowVisible(self._row_of(control), shown)
+        self.form.show_only({*role.options.split()} - (set() if look.shape == "raster" else {"depth"}))
         self.form.show_assumed({"crs": look.sample.crs or "not stated", "reach": self._scenario.study.reach})
         self._read()
-
-    def _row_of(self, field: QWidget) -> int:
-        rows, role = self.form.rows, self.form.rows.ItemRole.FieldRole
-        lines = ((row, item.layout()) for row in range(rows.rowCount()) if (item := rows.itemAt(row, role)))
-        return next(row for row, line in lines if line and line.indexOf(field) >= 0)
 
     def _wait(self, headline: str) -> None:
         self.added = None

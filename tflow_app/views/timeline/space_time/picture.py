@@ -11,6 +11,7 @@ from tflow_app.widgets.charts.curves import visible
 from tflow_app.widgets.charts.paint import draw_text, tint
 from tflow_app.widgets.style import blend
 from tflow_app.widgets.theme import Colours
+from tflow_core.model.words import node_label
 
 _STRAND_SPACING = 14  # pixels
 _STUB = 0.22  # of a row, for flow from or to a node that is not shown
@@ -52,7 +53,11 @@ class SpaceTimePicture:
             if node.sink or node.supplies:
                 colour = self._colours.sink if node.sink else self._colours.source
                 painter.fillRect(QRectF(area.left() - 12, y - 3, 7, 7), QColor(colour))
-            name = metrics.elidedText(node.label, Qt.TextElideMode.ElideRight, round(area.left()) - 26)
+            name = metrics.elidedText(
+                node_label(self._result.answer.scenario, node.id),
+                Qt.TextElideMode.ElideRight,
+                round(area.left()) - 26,
+            )
             draw_text(painter, 10, y + metrics.capHeight() / 2, name, self._colours.text)
 
     def _paint_flow(self, painter: QPainter, bands: Bands, peak: float) -> None:

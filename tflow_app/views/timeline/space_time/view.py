@@ -11,7 +11,7 @@ from tflow_app.views.timeline.span import TimeRange
 from tflow_app.views.timeline.time_view import TimeView
 from tflow_app.widgets.charts.paint import paint_message
 from tflow_core.model.units import format_amount, format_moment
-from tflow_core.model.words import words_for
+from tflow_core.model.words import node_label, words_for
 
 _NAMES_WIDTH = 150  # pixels
 
@@ -64,7 +64,10 @@ class SpaceTimeView(TimeView):
         scenario, time = result.answer.scenario, max(self.layout_now().time(point.x()), 0.0)
         node, here = scenario.nodes[index], sum(level[index] for level in result.motion.stocks.at(time))
         moment = format_moment(self.span.on_grid(time), scenario.epoch)
-        lines = [node.label, f"{format_amount(round(float(here), 3), scenario.unit)} here at {moment}"]
+        lines = [
+            node_label(scenario, node.id),
+            f"{format_amount(round(float(here), 3), scenario.unit)} here at {moment}",
+        ]
         if (cut := result.answer.cut.get(node.id)) is not None:
             lines.append(f"From {format_moment(cut, scenario.epoch)} on, it lies behind the bottlenecks.")
         return "\n".join(lines)

@@ -68,9 +68,18 @@ class Supplies(NamedTuple):
 
     def ready_before(self, tick: Ints | int) -> Ints:
         """Return how much of each supply becomes ready before a tick."""
-        return np.where(
-            tick >= self.end, self.amount, self.rate * (np.clip(tick, self.at, self.end) - self.at)
-        )
+        ticks = np.minimum(np.maximum(tick, self.at), self.end) - self.at
+        return np.where(tick >= self.end, self.amount, self.rate * ticks)
+
+
+class Releases(NamedTuple):
+    """The sum of each node's supplies, as stretches of one rate that are sorted by node and time."""
+
+    node: Ints
+    start: Ints
+    end: Ints
+    rate: Ints
+    first_fall: Ints  # for each node, the tick at which its rate first goes down; 0 if it has no supply
 
 
 @dataclass(eq=False, kw_only=True)
@@ -107,6 +116,27 @@ class Network:
     def changes(self) -> bool:
         """Whether any window opens late or closes before the horizon."""
         return bool(((self.start > 0) | (self.end < self.horizon - self.transit)).any())
+
+    @cached_property
+    def releases(self) -> Releases:
+        """The rates at which supplies become ready."""
+        node, at, amount, end, rate = self.supplies
+        rest = amount - self.supplies.ready_before(end - 1) - rate
+        odd = np.flatnonzero(rest)
+        node = np.concatenate((node, node, node[odd]))
+        tick, change = (
+            np.concatenate((at, end, end[odd] - 1)),
+            np.concatenate((rate, -rate - rest, rest[odd])),
+        )
+        order = np.lexsort((tick, node))
+        node, tick, rate = node[order], tick[order], np.cumsum(change[order])
+        lasts = (np.diff(node, append=-1) != 0) | (np.diff(tick, append=-1) != 0)
+        node, tick, rate = node[lasts], tick[lasts], rate[lasts]
+        falls, first_fall = np.flatnonzero(np.diff(rate, prepend=0) < 0), np.zeros_like(self.storage)
+        falls = falls[np.diff(node[falls], prepend=-1) != 0]
+        first_fall[node[falls]] = tick[falls]
+        rows = np.flatnonzero(rate)
+        return Releases(node[rows], tick[rows], tick[rows + 1], rate[rows], first_fall)
 
     def capacity(self, cut: Ints, deadline: int) -> int:
         """Return the most quanta that can cross a cut, which gives each node a tick, by a deadline."""

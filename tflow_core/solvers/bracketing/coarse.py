@@ -7,26 +7,32 @@ networks (2007).
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from tflow_core.control import Control
 from tflow_core.model.columns import Ints
 from tflow_core.plans.plan import Plan
-from tflow_core.solvers.bracketing.subnetwork import follow
 from tflow_core.solvers.engine.preflow import Preflow
 from tflow_core.solvers.network import Network, Supplies, Windows
+from tflow_core.solvers.trees import follow
 
 _STEPS = 30  # fewer lose too much where flow branches, and more make more pieces
 
 
-def coarse_start(network: Network, load: Ints, deadline: int, control: Control) -> Plan:
-    """Return a flow for the engine to adopt. `load` says how much each window is expected to carry."""
+class Sketch(NamedTuple):
+    plan: Plan  # for the engine to adopt
+    served: Ints  # whether each node can still get something to a sink halfway to the deadline
+
+
+def sketch(network: Network, load: Ints, deadline: int, control: Control) -> Sketch:
+    """Solve in long steps. `load` says how much each window is expected to carry."""
     coarse = _Coarse(network, load, deadline, max(deadline // _STEPS, 1))
     flow = Preflow(coarse.network, coarse.fine_transit)
     flow.advance(coarse.network.horizon)
     flow.maximise(control)
-    return coarse.fine_plan(flow.unsettled_plan())
+    return Sketch(coarse.fine_plan(flow.unsettled_plan()), 2 * flow.cut() > flow.deadline)
 
 
 class _Coarse:

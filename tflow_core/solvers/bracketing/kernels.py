@@ -18,7 +18,10 @@ _NODE_FIELDS = (
     "distance",  # to a sink, in the last search
     "next_arc",
     "tick",  # in `add_paths`, the cut; in `drain`, the order in which the search got there, or FAR
-    "ready",  # in `add_paths`, the tick from which the node is an unlimited source, or FAR
+    "ready",  # in `add_paths`, the tick from which the node is a source; in `drain`, a sink's own distance
+    "feed",  # the first piece of its release whose rate is not yet all sent
+    "feeds_to",
+    "sent",
     "excess",  # in `drain`; a sink's room counts as negative
     "cut_off",  # in `drain`, whether the node is known to be out of reach of every sink
 )
@@ -27,69 +30,101 @@ NODE = np.dtype([(name, np.int64) for name in _NODE_FIELDS], align=True)
 
 @entry
 def add_paths(
-    arcs: Records, nodes: Records, sinks: Records, heap: Records, seen: Records, sums: Records, work: int
+    arcs: Records,
+    nodes: Records,
+    feeds: Records,
+    sinks: Records,
+    heap: Records,
+    seen: Records,
+    sums: Records,
+    work: int,
 ) -> bool:
     """Move the deadline later and add paths, until one more tick would bring in all that is wanted.
 
+    A source can send at the highest rate that its `feeds` have reached, for ever.
     `sums` holds the amount still wanted, the rate of all paths, and the ticks left to the horizon. They only
     guide the search, so they are floats. Returns False if it paused after `work` steps.
     """
     while work > 0:
-        wanted, rate, left = sums[0], sums[1], sums[2]
-        most = int(max(min((wanted * (1 - 1e-13)) // rate if rate else left, left), 0))
-        source, delay, count = _search(arcs, nodes, sinks, heap, seen, most)
+        filled, delay, count = _search(arcs, nodes, feeds, sinks, heap, seen, sums)
         work -= 4 * count + 1
         for k in range(count):
             node = nodes[seen[k]]
             node.tick += max(delay - node.distance, 0)
             node.distance = FAR
-        sums[0], sums[2] = wanted - rate * delay, left - delay
-        if source < 0:
+        if not filled:
             return True
-        sums[1] += _augment(arcs, nodes, source)
     return False
 
 
 @kernel
 def _search(
-    arcs: Records, nodes: Records, sinks: Records, heap: Records, seen: Records, most: int
-) -> tuple[int, int, int]:
-    """The source whose path opens first or -1, the delay until then up to `most`, and how many were seen."""
-    source, delay, size, count = -1, most + 1, 0, 0
+    arcs: Records, nodes: Records, feeds: Records, sinks: Records, heap: Records, seen: Records, sums: Records
+) -> tuple[bool, int, int]:
+    """Add paths as they open, until one fills an arc. Returns whether one did, the delay and the nodes seen.
+
+    A key is twice a delay for a path that opens then, and one more for a node that is reached then.
+    """
+    delay, most, size, count = 0, _ticks_left(sums), 0, 0
     for sink in sinks:
         nodes[sink].distance, nodes[sink].next_arc, seen[count] = 0, -1, sink
-        size, count = _put(heap, size, 0, sink), count + 1
-    while size and heap[0].key < delay:
-        distance, number = heap[0].key, heap[0].node
+        size, count = _put(heap, size, 1, sink), count + 1
+    while size and heap[0].key <= 2 * most:
+        distance, is_path, number = heap[0].key >> 1, heap[0].key & 1 == 0, heap[0].node
         size, node = _take(heap, size), nodes[number]
-        if distance > node.distance:
+        if is_path:
+            _wait(sums, distance - delay)
+            rate, filled = _augment(arcs, nodes, number, feeds[node.feed].value - node.sent)
+            node.sent += rate
+            sums[1] += rate
+            delay, most = distance, distance + _ticks_left(sums)
+            if filled:
+                return True, delay, count
+        elif distance > node.distance:
             continue
-        if node.ready - node.tick < delay - distance:
-            source, delay = number, distance + node.ready - node.tick
-        for outward in range(node.arcs_from, node.arcs_to):
+        while node.feed < node.feeds_to and feeds[node.feed].value <= node.sent:
+            node.feed += 1
+        if node.feed < node.feeds_to:
+            opens = node.distance + max(feeds[node.feed].tick, node.ready) - node.tick
+            size = _put(heap, size, 2 * opens, number) if opens <= most else size
+        for outward in range(node.arcs_to if is_path else node.arcs_from, node.arcs_to):
             back = arcs[outward]
             other = nodes[back.head]
             further = distance - back.transit + other.tick - node.tick
-            if further < min(other.distance, delay) and arcs[back.twin].room:
+            if further < min(other.distance, most) and arcs[back.twin].room:
                 if other.distance == FAR:
                     seen[count], count = back.head, count + 1
                 other.distance, other.next_arc = further, back.twin
-                size = _put(heap, size, further, back.head)
-    return source, min(delay, most), count
+                size = _put(heap, size, 2 * further + 1, back.head)
+    _wait(sums, most - delay)
+    return False, most, count
 
 
 @kernel
-def _augment(arcs: Records, nodes: Records, source: int) -> int:
-    rate, at = FAR, source
+def _ticks_left(sums: Records) -> int:
+    wanted, rate, left = sums[0], sums[1], sums[2]
+    return int(max(min((wanted * (1 - 1e-13)) // rate if rate else left, left), 0))
+
+
+@kernel
+def _wait(sums: Records, ticks: int) -> None:
+    sums[0] -= sums[1] * ticks
+    sums[2] -= ticks
+
+
+@kernel
+def _augment(arcs: Records, nodes: Records, source: int, most: int) -> tuple[int, bool]:
+    """Returns the rate sent, and whether that filled an arc."""
+    room, at = FAR, source
     while nodes[at].next_arc >= 0:
-        rate, at = min(rate, arcs[nodes[at].next_arc].room), arcs[nodes[at].next_arc].head
-    at = source
+        room, at = min(room, arcs[nodes[at].next_arc].room), arcs[nodes[at].next_arc].head
+    rate, at = min(room, most), source
     while nodes[at].next_arc >= 0:
         arc = arcs[nodes[at].next_arc]
         arc.room -= rate
         arcs[arc.twin].room += rate
         at = arc.head
-    return rate
+    return rate, rate == room
 
 
 @entry
@@ -125,7 +160,7 @@ def _order_by_distance(arcs: Records, nodes: Records, heap: Records, seen: Recor
         node.distance, node.tick = FAR, FAR
         missing += node.excess > 0 and not node.cut_off
         if node.excess < 0:
-            node.distance, size = 0, _put(heap, size, 0, number)
+            node.distance, size = node.ready, _put(heap, size, node.ready, number)
     while size:
         number = heap[0].node
         size, node = _take(heap, size), nodes[number]

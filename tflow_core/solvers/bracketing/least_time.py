@@ -23,10 +23,11 @@ from tflow_core.solvers.bracketing.probing import (
     WORK_BEFORE_OFFERS,
     Prober,
     changes_before,
+    has_many_releases,
     suits,
 )
 from tflow_core.solvers.bracketing.static import StaticNetwork
-from tflow_core.solvers.engine.deadlines import least_deadline, moved_later
+from tflow_core.solvers.engine.deadlines import least_deadline, moved
 from tflow_core.solvers.engine.kernels.records import FAR
 from tflow_core.solvers.engine.portfolio import attempts_from_zero
 from tflow_core.solvers.engine.preflow import Preflow
@@ -36,7 +37,6 @@ FIRST_SLACK, CLOSE_SLACK = Fraction(1, 4), Fraction(1, 100)
 """How far above the bound to look for the plans that are shown while the search goes on."""
 
 _PEELINGS = 2  # times that the nearest supplies are taken out of the tightest group
-_BACKING = 8  # a cut that proves nothing is tried again, earlier by one part in this many
 _GROUPS_TRIED = 2  # the tightest of those that the static flow passed through
 
 
@@ -92,7 +92,7 @@ class LeastTime:
             least = self._short + 1
             slacks = [slack for slack in slacks if slack > self._gap and not self._is_within(slack)]
             deadline = least + int(least * max([self._gap, *slacks]))
-            if (cut := prober.probe(deadline, self._wanted)) is None:
+            if (cut := prober.probe(deadline, self._wanted, self._cut, deadline - least)) is None:
                 plan = prober.plan()
                 self._record(plan, min(deadline, max(self._end_of(plan), least)))
             else:
@@ -119,6 +119,8 @@ class LeastTime:
         """After a probe that failed, raise the bound or choose more edges. Returns False if neither works."""
         static.average_until(deadline)
         grown = self._tighten(static, prober, cut, deadline)
+        if self._short < deadline and not grown and prober.unbatch():
+            return True
         if self._short < deadline:
             # One source with a way out that was not chosen spoils a group. What two share is tight too.
             shared = np.maximum(cut, np.where(self._cut < self._short, self._cut, deadline))
@@ -145,11 +147,15 @@ class LeastTime:
             )
             prober.expect(load)
             prober.add(static.nearest())
-            for side in sides[-_GROUPS_TRIED:]:
+            steady = has_many_releases(network)
+            for side in sides[-1 if steady else -_GROUPS_TRIED :]:
                 self._tighten(static, prober, side * network.horizon, network.horizon)
             if self._short < alone:
                 self._tighten(static, prober, farthest, alone - 1)
-            for _ in range(_PEELINGS):
+            elif steady:
+                # Batches are made for one cut, so it is worth finding a good one first.
+                self._tighten(static, prober, prober.group_held_back(self._short + 1), self._short + 1)
+            for _ in range(0 if steady else _PEELINGS):
                 if (cut := self._without_the_nearest(static)) is None:
                     break
                 self._tighten(static, prober, cut, self._short)
@@ -173,19 +179,14 @@ class LeastTime:
         """Raise the bound by the best cut like this one. Returns whether that called for new edges."""
         network = self._network
         best = static.best_cut(cut, deadline, self._wanted, network.horizon)
-        cut, deadline = best.ticks, best.deadline
-        if network.changes and network.capacity(cut, deadline) >= self._wanted:
-            # Mean rates have overshot. Go back, and let the true windows say how far the cut can move.
-            back = deadline // _BACKING
-            cut, deadline = np.where(2 * cut > deadline, cut - back, cut), deadline - back
-        self._raise_bound(cut, deadline, move=network.changes)
-        if deadline >= self._short:
+        self._raise_bound(best.ticks, best.deadline, move=network.changes)
+        if best.deadline >= self._short:
             prober.critical = best.edges
         return prober.add(best.edges)
 
     def _raise_bound(self, cut: Ints, deadline: int, *, move: bool = False) -> None:
         network = self._network
-        cuts = [moved_later(network, cut, deadline, self._wanted, network.horizon)] if move else []
+        cuts = [moved(network, cut, deadline, self._wanted, network.horizon)] if move else []
         for later, ticks in [*cuts, (deadline, cut)]:
             if later > self._short and network.capacity(ticks, later) < self._wanted:
                 self._short, self._cut = later, ticks

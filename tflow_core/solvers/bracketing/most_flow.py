@@ -87,11 +87,13 @@ class MostFlow:
         if earlier:
             tighten(earlier.cut)
         for number in range(1, MOST_PROBES):
-            if (failed := prober.probe(deadline, wanted := self._wanted)) is None:
+            if (failed := prober.probe(deadline, wanted := self._wanted, self._cut.ticks)) is None:
                 return True
             if self._offer and number.bit_count() == 1:
                 self._offer(prober.plan(), self._cut.ticks)
             grown = tighten(failed)
+            if self._cut.capacity >= wanted and not grown and prober.unbatch():
+                continue
             if self._cut.capacity >= wanted and (not grown or changes_before(network, deadline)):
                 cut, widened = prober.widen(deadline, wanted)
                 self._cut.consider(cut)

@@ -7,17 +7,20 @@ is let loose on the whole network to find them. The choice of edges affects the 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from tflow_core.control import Control
 from tflow_core.model.columns import Ints
 from tflow_core.plans.plan import Plan
-from tflow_core.solvers.bracketing.coarse import coarse_start
+from tflow_core.solvers.bracketing.batching import batched
+from tflow_core.solvers.bracketing.coarse import Sketch, sketch
+from tflow_core.solvers.bracketing.static import StaticNetwork
 from tflow_core.solvers.bracketing.subnetwork import Subnetwork
 from tflow_core.solvers.engine.portfolio import attempts_from_zero
 from tflow_core.solvers.engine.preflow import Preflow
-from tflow_core.solvers.network import Network
+from tflow_core.solvers.network import Network, Supplies
 
 MOST_PROBES = 30  # that fail; few searches need ten, and after these the whole network takes over
 WORK_BEFORE_OFFERS = 500_000  # kernel steps; a quicker solve is over before an early answer could be shown
@@ -55,9 +58,10 @@ class Prober:
         self._load: Ints | None = None
         self._part: Subnetwork | None = None
         self._flow: Preflow | None = None
-        self._grown = False
+        self._batches: Supplies | None = None  # what the engine is given in place of the true supplies
+        self._deadline, self._grown = 0, False
         self.critical: Ints = np.zeros(0, dtype=np.int64)
-        """The edges that the tightest group needs. A coarse start loses no time on them."""
+        """The edges that the tightest group needs. A sketch loses no time on them."""
         if start is not None:
             self.add(start.edge[start.edge < len(self._chosen)])
 
@@ -72,11 +76,31 @@ class Prober:
         self._load = load
         self.add(np.flatnonzero(load))
 
-    def probe(self, deadline: int, wanted: int) -> Ints | None:
-        """Return None once `wanted` quanta are in, or else a cut that rules this out on the chosen edges."""
-        flow, part = self._ready(deadline)
-        cut = self._push(flow, wanted, math.inf)
-        return None if flow.delivered >= wanted else part.whole_cut(cut)
+    def group_held_back(self, deadline: int) -> Ints:
+        """Return a cut that serves all sources but those which a flow in long steps leaves behind."""
+        part = self._chosen_part()
+        return part.whole_cut(self._sketch(part.network, deadline).served * deadline)
+
+    def probe(self, deadline: int, wanted: int, tightest: Ints | None = None, slack: int = 0) -> Ints | None:
+        """Return None once `wanted` quanta are in, or else a cut that rules this out as things are chosen.
+
+        Many releases are batched around the cut `tightest`, which the deadline clears by `slack` ticks.
+        """
+        part = self._chosen_part()
+        if self._flow and deadline >= self._deadline:
+            self._flow.advance(deadline)
+        else:
+            self._flow = self._new_flow(part, deadline, tightest, slack)
+        self._start, self._deadline = None, deadline
+        cut = self._push(self._flow, wanted, math.inf)
+        return None if self._flow.delivered >= wanted else part.whole_cut(cut)
+
+    def unbatch(self) -> bool:
+        """Go on with the true supplies. Returns whether there were batches to give up."""
+        if self._batches is None:
+            return False
+        self._start, self._flow, self._batches = self.flow_so_far(), None, None
+        return True
 
     def widen(self, deadline: int, wanted: int) -> tuple[Ints, bool]:
         """Let the flow loose on the whole network for a while, and choose the edges that it takes.
@@ -101,19 +125,33 @@ class Prober:
             self._part.whole_plan(self._flow.unsettled_plan()) if self._flow and self._part else self._start
         )
 
-    def _ready(self, deadline: int) -> tuple[Preflow, Subnetwork]:
-        if self._flow and self._part and not self._grown and deadline >= self._flow.deadline:
-            self._flow.advance(deadline)
-            return self._flow, self._part
-        start, self._start, self._flow = self.flow_so_far(), None, None
+    def _chosen_part(self) -> Subnetwork:
         if self._grown or not self._part:
+            self._start, self._flow = self.flow_so_far(), None
             self._part, self._grown = Subnetwork(self._network, self._chosen), False
-        if start is None and self._load is not None and has_many_releases(self._network):
-            load = self._load.copy()
-            load[self.critical] += load.max()
-            start = coarse_start(self._part.network, load[self._part.network.edge], deadline, self._control)
-        self._flow = Preflow.starting_from(self._part.network, deadline, start, self._control)
-        return self._flow, self._part
+        return self._part
+
+    def _new_flow(self, part: Subnetwork, deadline: int, tightest: Ints | None, slack: int) -> Preflow:
+        start, self._flow, network = self.flow_so_far(), None, part.network
+        # A flow for a later deadline has longer batches, so little of it would be kept.
+        afresh = (start is None or deadline < self._deadline) and self._load is not None
+        afresh = afresh and has_many_releases(network)
+        if afresh and tightest is not None:
+            ticks = StaticNetwork(network, self._control).continued(tightest[part.nodes].clip(0, deadline))
+            batches = batched(network.releases, ticks, deadline, slack)
+            self._batches = batches._replace(node=part.nodes[batches.node])
+        if self._batches is not None:
+            node = np.searchsorted(part.nodes, self._batches.node)
+            network = replace(network, supplies=self._batches._replace(node=node))
+        if afresh:
+            start = self._sketch(network, deadline).plan
+        return Preflow.starting_from(network, deadline, start, self._control)
+
+    def _sketch(self, network: Network, deadline: int) -> Sketch:
+        assert self._load is not None
+        load = self._load.copy()
+        load[self.critical] += load.max()
+        return sketch(network, load[network.edge], deadline, self._control)
 
     def _push(self, flow: Preflow, wanted: int, most_work: float) -> Ints:
         """Stop once a cut shows a fair part of the shortfall, since the last quanta take the longest."""

@@ -15,11 +15,12 @@ from tflow_core.model.columns import Ints, total
 from tflow_core.solvers.bisection import Bisection, growing
 from tflow_core.solvers.bracketing import kernels
 from tflow_core.solvers.engine.discharging import WORK_BETWEEN_REPORTS
-from tflow_core.solvers.engine.kernels.records import FAR, TASK
+from tflow_core.solvers.engine.kernels.records import FAR, PIECE, TASK
 from tflow_core.solvers.network import Network
 
 _MOST_WAVES = 200  # of one static flow; it is only a guess, so it may stay unfinished
 _MOST_GROUPS = 12  # Newton's method usually ends within five
+_MOST_ROUNDS = 3  # of making a cut again, since it took sources to go on that had slowed down
 _TIGHTER = 0.8  # an edge that is fuller than this gets a way round it
 _HEADROOM = 50  # a deadline is raised by one part in this many, since a flow with no slack is slow to find
 
@@ -57,7 +58,7 @@ class StaticNetwork:
         degrees = np.bincount(tails, minlength=len(nodes))
         nodes["arcs_to"] = np.cumsum(degrees)
         nodes["arcs_from"] = nodes["arcs_to"] - degrees
-        self._scratch = np.empty(len(arcs) + len(nodes), TASK), np.empty(len(nodes), dtype=np.int64)
+        self._scratch = np.empty(len(arcs) + 2 * len(nodes), TASK), np.empty(len(nodes), dtype=np.int64)
 
     def average_until(self, deadline: int) -> None:
         """From now on, cuts count each edge at its mean rate before this deadline."""
@@ -73,19 +74,52 @@ class StaticNetwork:
         `like` is that cut, for `deadline`. The result is for the last deadline up to `latest` at which less
         than `wanted` can cross.
         """
-        network, arcs, nodes = self._network, self._arcs, self._nodes
-        supplies, opens = network.supplies, like[network.supply_node]
-        served, full = supplies.ready_before(opens), like[network.sink_node] < deadline
-        rest = served < supplies.amount
+        network, releases = self._network, self._network.releases
+        full, falls = like[network.sink_node] < deadline, releases.first_fall
+        wanted, sinks = wanted - network.sink_room[full].sum(dtype=float), network.sink_node[~full]
+        # While a release speeds up, the flow finds the best tick for it. Once it has slowed, `like` decides.
+        ready = np.where(like >= falls, like, 0)
+        found = self._best_from(ready, sinks, wanted, latest)
+        for _ in range(_MOST_ROUNDS):
+            slowed = found.ticks > np.maximum(falls, ready)
+            if not (slowed & (self._nodes["sent"] > 0)).any():
+                break
+            ready, last = np.where(slowed, found.ticks, ready), found
+            found = self._best_from(ready, sinks, wanted, latest)
+            found = found._replace(edges=np.union1d(last.edges, found.edges))
+            if found.deadline <= last.deadline + 1:
+                break
+        return found
+
+    def _best_from(self, ready: Ints, sinks: Ints, wanted: float, latest: int) -> StaticCut:
+        """The best cut that serves what each node has before its tick in `ready`."""
+        network, nodes, releases = self._network, self._nodes, self._network.releases
         self._set_rooms(self._mean_rates)
-        nodes["tick"], nodes["distance"], nodes["ready"] = 0, FAR, FAR
-        np.minimum.at(nodes["ready"], supplies.node[rest], np.maximum(opens, supplies.at)[rest])
-        wanted -= served.sum(dtype=float) + network.sink_room[full].sum(dtype=float)
-        sums, sinks = np.array([wanted, 0, latest], dtype=float), network.sink_node[~full]
-        nodes["ready"][sinks] = FAR  # What starts in a sink needs no path.
-        while not kernels.add_paths(arcs, nodes, sinks, *self._scratch, sums, WORK_BETWEEN_REPORTS):
+        nodes["tick"], nodes["distance"], nodes["ready"], nodes["sent"] = 0, FAR, ready, 0
+        rest = releases.end > ready[releases.node]
+        feeds = np.empty(np.count_nonzero(rest), PIECE)
+        feeds["tick"], feeds["value"] = releases.start[rest], releases.rate[rest]
+        nodes["feeds_to"] = np.cumsum(counts := np.bincount(releases.node[rest], minlength=len(nodes)))
+        nodes["feed"] = nodes["feeds_to"] - counts
+        nodes["feeds_to"][sinks] = 0  # What starts in a sink needs no path.
+        ready = ready.copy()
+        ready[sinks] = latest
+        served = network.supplies.ready_before(ready[network.supply_node]).sum(dtype=float)
+        sums = np.array([wanted - served, 0, latest], dtype=float)
+        while not kernels.add_paths(
+            self._arcs, nodes, feeds, sinks, *self._scratch, sums, WORK_BETWEEN_REPORTS
+        ):
             self._control.step("Finding the bottleneck")
         return StaticCut(latest - int(sums[2]), nodes["tick"].copy(), self._edges[self._flow > 0])
+
+    def continued(self, cut: Ints) -> Ints:
+        """Return the cut with ticks below 0 for its zeros: when one would have to leave to get across."""
+        nodes, latest = self._nodes, int(cut.max())
+        self._set_rooms(self._rates)
+        nodes["excess"], nodes["ready"] = -(cut > 0).astype(np.int64), latest - cut
+        self._arcs["room"][cut[self._arcs["head"][self._arcs["twin"]]] > 0] = 0
+        kernels.drain(self._arcs, nodes, *self._scratch)
+        return np.where(nodes["distance"] < FAR, latest - nodes["distance"], 0)
 
     def distances(self, targets: Ints | None = None) -> Ints:
         """Return each node's least transit to one of the targets, or else to a sink. FAR means no way."""
@@ -165,7 +199,7 @@ class StaticNetwork:
         np.add.at(excess, network.supply_node, amounts)
 
     def _drain(self) -> None:
-        self._nodes["cut_off"] = 0
+        self._nodes["cut_off"], self._nodes["ready"] = 0, 0
         for _ in range(_MOST_WAVES):
             if not kernels.drain(self._arcs, self._nodes, *self._scratch):
                 return

@@ -17,6 +17,7 @@ from tflow_core.solvers.bisection import Bisection, growing
 from tflow_core.solvers.engine.portfolio import attempts_from_zero
 from tflow_core.solvers.engine.preflow import Preflow
 from tflow_core.solvers.network import Network
+from tflow_core.solvers.trees import follow
 
 _PROBES_BEFORE_GALLOPING = 8  # the cut's own jumps usually end the search within this many
 _MOST_GROWTH = 4  # of the deadline in one probe, since a trend can be far too flat
@@ -51,7 +52,7 @@ def least_deadline(
         limit = (low + high) // 2 if overshot else high - 1
         guess = min(low + trend, _MOST_GROWTH * low, (low + high) // 2)
         trial = short.copy()
-        still_short, _ = moved_later(short.network, short.cut(), low, wanted, limit, short.stranded)
+        still_short, _ = moved(short.network, short.cut(), low, wanted, limit, short.stranded)
         trial.advance(max(proposed, guess, still_short))
         trial.maximise(control, attempts_from_zero(trial.network, trial.deadline))
         search.record(trial.deadline, overshot := trial.delivered >= wanted)
@@ -63,32 +64,46 @@ def least_deadline(
     return LeastDeadline(enough or short, short.cut())
 
 
-def moved_later(
+def moved(
     network: Network, cut: Ints, deadline: int, wanted: int, limit: int, stuck: Ints | None = None
 ) -> tuple[int, Ints]:
     """Return a late deadline up to `limit` that the cut rules out once its later part moves, and that cut.
 
-    Nodes that are `stuck` with excess stay where they are. This only guides a search, so floats will do.
+    A cut that is too wide for its own deadline moves back. Nodes that are `stuck` with excess stay where they
+    are. This only guides a search, so floats will do.
     """
-    best, moved = deadline, cut
-    rooms = network.sink_room[cut[network.sink_node] < deadline].sum(dtype=float)
-    for threshold in {0, deadline // 4, deadline // 2, 3 * deadline // 4, deadline}:
-        moves = ((cut > threshold) & (True if stuck is None else ~stuck)) | (cut == deadline)
-        leave, arrive = cut[network.tail], cut[network.head] - network.transit
-        tail_moves, head_moves = moves[network.tail], moves[network.head]
-        rows = np.flatnonzero((arrive > leave) | (head_moves & ~tail_moves))
-        leave, arrive, tail_moves, head_moves = leave[rows], arrive[rows], tail_moves[rows], head_moves[rows]
-        start, end, rate = network.start[rows], network.end[rows], network.rate[rows].astype(float)
-        closes, source_moves = cut[network.supply_node], moves[network.supply_node]
+    leaves, arrives = cut[network.tail], cut[network.head] - network.transit
+    # A node whose tick is just in time for the next node's must move with that one.
+    tight = np.flatnonzero((leaves == arrives) & (network.start <= leaves) & (leaves <= network.end))
+    onward = np.arange(len(cut))
+    onward[network.tail[tight]] = network.head[tight]
+    anchor = cut[follow(onward, np.zeros_like(onward))[0]]
+    free = np.ones(len(cut), dtype=bool) if stuck is None else ~stuck
+    choices = (((anchor > deadline * k // 4) & free) | (anchor == deadline) for k in range(5))
+    best, found = -1, (deadline, cut)
+    for moves in {np.count_nonzero(moves): moves for moves in choices}.values():
+        is_wide = _test_of_width(network, cut, deadline, wanted, moves, arrives > leaves)
+        low = max(best, deadline // 2 if is_wide(deadline) else deadline)
+        if not is_wide(low) and (low := Bisection(low, limit + 1, growing(1, 8)).least(is_wide) - 1) > best:
+            best, found = low, (low, np.maximum(cut + (low - deadline) * moves, 0))
+    return found
 
-        search = Bisection(best, limit + 1, growing(1, 8))
-        for trial in search:
-            shift = trial - deadline
-            opens = np.maximum(start, leave + shift * tail_moves)
-            ticks = np.minimum(end, arrive + shift * head_moves) - opens
-            served = network.supplies.ready_before(closes + shift * source_moves).sum(dtype=float)
-            capacity = rooms + served + (rate * np.maximum(ticks, 0)).sum()
-            search.record(trial, capacity >= wanted * (1 - 1e-13))
-        if search.low > best:
-            best, moved = search.low, cut + (search.low - deadline) * moves
-    return best, moved
+
+def _test_of_width(
+    network: Network, cut: Ints, deadline: int, wanted: int, moves: Ints, crossed: Ints
+) -> Callable[[int], bool]:
+    """Whether all that is wanted can cross by another deadline, if the nodes in `moves` go with that."""
+    rows = np.flatnonzero(crossed | (moves[network.head] != moves[network.tail]))
+    tail, head, rate = network.tail[rows], network.head[rows], network.rate[rows].astype(float)
+    leave, arrive = cut[tail], cut[head] - network.transit[rows]
+    start, end, tail_moves, head_moves = network.start[rows], network.end[rows], moves[tail], moves[head]
+    closes, source_moves = cut[network.supply_node], moves[network.supply_node]
+    rooms = network.sink_room[cut[network.sink_node] < deadline].sum(dtype=float)
+
+    def is_wide(trial: int) -> bool:
+        shift = trial - deadline
+        ticks = np.minimum(end, arrive + shift * head_moves) - np.maximum(start, leave + shift * tail_moves)
+        served = network.supplies.ready_before(closes + shift * source_moves).sum(dtype=float)
+        return rooms + served + (rate * np.maximum(ticks, 0)).sum() >= wanted * (1 - 1e-13)
+
+    return is_wide

@@ -12,9 +12,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPixmap,
 
 from tflow_app.map_painting.viewport import Viewport
 from tflow_app.widgets import batch_paint
-from tflow_app.widgets.theme import Colours
+from tflow_app.widgets.theme import LIGHT, Colours
 from tflow_core.model.basemap import MapLayer, Theme
 from tflow_core.model.columns import Floats, Ints
+from tflow_core.model.scenario import Scenario
 
 # The fill, and the colour of lines, on light paper and on dark.
 _LIGHT: dict[Theme, tuple[str, str]] = {
@@ -22,7 +23,7 @@ _LIGHT: dict[Theme, tuple[str, str]] = {
     "farmland": ("#f6f6e8", "#dfdfc4"),
     "green": ("#e6f1e0", "#c3dab8"),
     "water": ("#d2e7f4", "#b5d6ec"),
-    "buildings": ("#e9e6e1", "#d8d3cb"),
+    "buildings": ("#e0dcd4", "#d0cac0"),
     "railway": ("#eeedf0", "#d6d3da"),
     "other": ("#1a8f86a8", "#b9b2cb"),
 }
@@ -31,7 +32,7 @@ _DARK: dict[Theme, tuple[str, str]] = {
     "farmland": ("#1b1e1c", "#2e3228"),
     "green": ("#18241e", "#284032"),
     "water": ("#162b3c", "#1f405a"),
-    "buildings": ("#262a31", "#31363f"),
+    "buildings": ("#2b3038", "#383e48"),
     "railway": ("#1f2128", "#33353f"),
     "other": ("#209d94c0", "#544f6b"),
 }
@@ -98,6 +99,16 @@ def _shapes(layer: MapLayer, thread: int) -> _Shapes:
     return _Shapes(layer)
 
 
+def water_of(scenario: Scenario) -> tuple[MapLayer, ...]:
+    return tuple(layer for layer in scenario.basemap if (layer.theme, layer.form) == ("water", "areas"))
+
+
+def coverage(layers: tuple[MapLayer, ...], view: Viewport, density: float) -> np.ndarray:
+    """A mask of the device pixels that these layers cover."""
+    image = _picture.__wrapped__(layers, view, LIGHT, density).convertToFormat(QImage.Format.Format_Alpha8)
+    return np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1)[:, : image.width()] > 127
+
+
 def paint_basemap(painter: QPainter, layers: Iterable[MapLayer], view: Viewport, colours: Colours) -> None:
     """Paint what is in view. On screen the picture is kept, so that edits need not wait for it."""
     if not (layers := tuple(layers)):
@@ -108,7 +119,7 @@ def paint_basemap(painter: QPainter, layers: Iterable[MapLayer], view: Viewport,
         _paint_layers(painter, layers, view, colours)
 
 
-@lru_cache(maxsize=2)  # what lies under any tiles, and what lies over them
+@lru_cache(maxsize=3)  # what lies under any tiles, what lies over them, and the water alone
 def _picture(layers: tuple[MapLayer, ...], view: Viewport, colours: Colours, density: float) -> QImage:
     image = QImage(
         round(view.width * density), round(view.height * density), QImage.Format.Format_ARGB32_Premultiplied

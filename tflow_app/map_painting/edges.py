@@ -9,6 +9,9 @@ from tflow_app.widgets.style import blend, faded
 from tflow_app.widgets.theme import Colours
 from tflow_core.model.columns import Floats, Ints
 
+BAR_AT = 0.42
+"""The share of the way along a bottleneck at which its bar stands."""
+
 _LOAD_STEPS = 6  # widths of line; each costs one call to Qt
 _MOST_ARROWS = 300  # each is drawn by itself, so only the longest edges get one
 _MOST_BARS_IN_A_TANGLE = 12  # among crossing lines, more could not be matched to their edges
@@ -101,17 +104,18 @@ class EdgePainter:
             painter, projection.along(edges, 0.64), projection.heading(edges, 0.64), size, colour
         )
 
-    def barriers(self, painter: QPainter, chosen: np.ndarray) -> None:
-        """One sign stands for all the closed edges near it."""
+    def signs(self, chosen: np.ndarray) -> Floats:
+        """Where the signs of closed edges stand. One stands for all that are near it."""
         projection = self._projection
         at = projection.along(np.flatnonzero(self._distinct(chosen) & projection.edges_in_view), 0.5)
         spacing = 14 if len(at) < 40 else 48
         cells = (at - projection.view.to_screen((0, 0))) // spacing
         at = at[np.unique(cells[:, 0] + 1j * cells[:, 1], return_index=True)[1]]
-        at = at[~np.tril(np.abs(at[:, None] - at).max(axis=2, initial=0) < 0.8 * spacing, -1).any(axis=1)]
-        batch_paint.barriers(
-            painter, at, 4.5 + projection.weight * 0.6, self._colours.text, self._colours.paper
-        )
+        return at[~np.tril(np.abs(at[:, None] - at).max(axis=2, initial=0) < 0.8 * spacing, -1).any(axis=1)]
+
+    def barriers(self, painter: QPainter, chosen: np.ndarray) -> None:
+        radius = 4.5 + self._projection.weight * 0.6
+        batch_paint.barriers(painter, self.signs(chosen), radius, self._colours.text, self._colours.paper)
 
     def bottlenecks(self, painter: QPainter, edges: Ints, colour: str) -> None:
         """A bar across the edge, so that the mark does not rest on colour alone."""
@@ -119,9 +123,9 @@ class EdgePainter:
         edges = edges[projection.edges_in_view[edges]]
         if projection.tangled and len(edges) > _MOST_BARS_IN_A_TANGLE:
             return
-        at = projection.along(edges, 0.42)
+        at = projection.along(edges, BAR_AT)
         across = (
-            projection.heading(edges, 0.42)[:, ::-1] * (1, -1) * (self.widest / 2 + 1.5 + projection.weight)
+            projection.heading(edges, BAR_AT)[:, ::-1] * (1, -1) * (self.widest / 2 + 1.5 + projection.weight)
         )
         bars = np.hstack((at - across, at + across))
         batch_paint.lines(painter, bars, self._colours.paper, 3.6 + projection.weight * 0.6)

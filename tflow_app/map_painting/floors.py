@@ -1,6 +1,7 @@
 """A building on the map: its pictures and rooms, and the part of the network that one floor shows."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath
 
 from tflow_app.map_painting.backdrop import corners, paint_backdrop
-from tflow_app.map_painting.labels import map_font
+from tflow_app.map_painting.labels import map_font, text_width
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.style import faded
 from tflow_core.model.columns import Floats
@@ -113,6 +114,16 @@ def _picture(floor: Floor) -> Background | None:
     return Background(floor.image, west, north, (east - west) / unscaled[1, 0], _OPACITY)
 
 
+def floor_titles(scene: "Scene") -> Iterator[tuple[str, QRectF]]:
+    """Above each floor. A narrow one goes without its level, and then without a title."""
+    for floor in scene.content.storeys.shown:
+        (left, _), (right, top) = scene.view.to_screen(np.reshape(floor.box, (2, 2))).tolist()
+        for title in (f"{floor.name} · {format_number(floor.level)} m", floor.name):
+            if (width := text_width(title, 12, bold=True) + 2) <= (right - left) * 1.1:
+                yield title, QRectF((left + right - width) / 2, top - 18, width, 16)
+                break
+
+
 def paint_floors(scene: "Scene", painter: QPainter) -> None:
     """Each floor's sheet, picture and title, and its rooms."""
     storeys, colours, view = scene.content.storeys, scene.content.colours, scene.view
@@ -121,11 +132,10 @@ def paint_floors(scene: "Scene", painter: QPainter) -> None:
         batch_paint.set_style(painter, faded(colours.edge, 0.05), colours.rule)
         painter.drawRect(QRectF(left, top, right - left, bottom - top))
         paint_backdrop(painter, _picture(floor), view, colours)
-        if scene.content.labels:
-            painter.setFont(map_font(12, bold=True))
-            painter.setPen(batch_paint.pen(colours.muted))
-            title = f"{floor.name} · {format_number(floor.level)} m"
-            painter.drawText(QRectF(left, top - 19, right - left, 18), Qt.AlignmentFlag.AlignCenter, title)
+    painter.setFont(map_font(12, bold=True))
+    painter.setPen(batch_paint.pen(colours.muted))
+    for title, box in floor_titles(scene) if scene.content.labels else ():
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, title)
     for room in filter(storeys.shows, storeys.rooms):
         outline = QPainterPath()
         for ring in (ring for rings in room.region for ring in rings):

@@ -191,6 +191,11 @@ class Geometry:
         return self.rows(stations if satellites else ())
 
     @cached_property
+    def among_buildings(self) -> bool:
+        """Whether the base map has any. The network is then drawn lightly, as streets and not as a diagram."""
+        return any(layer.theme == "buildings" for layer in self.scenario.basemap)
+
+    @cached_property
     def extent(self) -> float:
         return (float(np.hypot(*np.ptp(self.bounds, axis=0))) if len(self.bounds) else 0.0) or SPACING
 

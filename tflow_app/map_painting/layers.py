@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from PySide6.QtGui import QPainter
 
-from tflow_app.map_painting import districts, space, study, traffic
+from tflow_app.map_painting import captions, districts, hazards, space, study, traffic
 from tflow_app.map_painting.backdrop import paint_backdrop
 from tflow_app.map_painting.basemap import paint_basemap
+from tflow_app.map_painting.captions import arrival_word, whole_label
 from tflow_app.map_painting.floors import paint_floors
-from tflow_app.map_painting.labels import amount_label
 from tflow_app.map_painting.legend import LegendEntry
 from tflow_app.map_painting.mapped_plan import Stock
-from tflow_app.map_painting.particles import Moment, Particles
+from tflow_app.map_painting.particles import Moment
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.style import blend, faded
 from tflow_core.model.words import words_for
@@ -30,7 +30,6 @@ class AnimationFrame(NamedTuple):
 
     moment: Moment
     stock: Stock | None
-    particles: Particles | None
 
 
 def _basemap(scene: "Scene", painter: QPainter) -> None:
@@ -51,7 +50,7 @@ def _image(scene: "Scene", painter: QPainter) -> None:
 
 def _crowd(scene: "Scene", painter: QPainter, frame: AnimationFrame | None = None) -> None:
     """Sources that are too many to mark one by one go under the flow."""
-    if scene.nodes.sources_are_a_crowd and not districts.sheets_of(scene):
+    if scene.nodes.sources_are_a_crowd and (frame or not districts.sheets_of(scene)):
         scene.nodes.sources(painter, frame.stock if frame else None)
 
 
@@ -72,6 +71,9 @@ def _amounts(scene: "Scene", painter: QPainter) -> None:
         edges.amounts(painter, scene.differences, most, colours.flow)
     elif sheets := districts.sheets_of(scene):
         districts.paint_ways(scene, painter, sheets)
+        if not content.animated:
+            worst = np.array([*scene.worst_bottlenecks], dtype=np.int64)
+            edges.bottlenecks(painter, worst, scene.result_colour(colours.bottleneck))
     elif content.plan:
         carried = content.plan.carried * (scene.loaded & ~scene.shut)
         flow, bottleneck = scene.result_colour(colours.flow), scene.result_colour(colours.bottleneck)
@@ -102,7 +104,7 @@ def _closures(scene: "Scene", painter: QPainter, frame: AnimationFrame | None = 
         opened = geometry.closes & ~closed
         if not scene.projection.tangled or opened.sum() <= _MOST_IN_A_TANGLE:
             scene.edges.network(painter, opened)
-    if geometry.scenario.kind != "contacts" and closed.any():
+    if geometry.scenario.kind != "contacts" and (closed := closed & scene.signed).any():
         scene.edges.barriers(painter, closed)
 
 
@@ -120,12 +122,13 @@ def _edge_labels(scene: "Scene", painter: QPainter) -> None:
 def _flow(scene: "Scene", painter: QPainter, frame: AnimationFrame) -> None:
     """The queues, the dots under way, and the edges that are bottlenecks at that moment."""
     plan, colours, projection = scene.content.plan, scene.content.colours, scene.projection
-    if not (plan and frame.stock and frame.particles):
+    if not (plan and frame.stock and (particles := scene.content.particles)):
         return
     painter.setOpacity(1 - scene.fade)
     scene.nodes.queues(painter, frame.stock)
-    dots = frame.particles.at(frame.moment, projection)
-    if len(dots.busy) <= (_MOST_IN_A_TANGLE if projection.tangled else _MOST_LIT):
+    dots = particles.at(frame.moment, projection)
+    most_lit = _MOST_IN_A_TANGLE if projection.tangled else _MOST_LIT
+    if len(dots.busy) <= most_lit and not districts.sheets_of(scene):
         lit = blend(colours.flow, colours.paper, 0.4)
         scene.edges.stroke(painter, projection.mask(dots.busy), lit, scene.edges.width)
     at = projection.along(dots.edge, dots.share)
@@ -146,47 +149,56 @@ def _nodes(scene: "Scene", painter: QPainter, frame: AnimationFrame | None = Non
     nodes.rings(painter, content.geometry.rows(content.selected_nodes), colours.selection)
     nodes.solar_panels(painter)
     nodes.junctions(painter)
-    if not nodes.sources_are_a_crowd:
+    sheets = None if frame else districts.sheets_of(scene)
+    if sheets and not nodes.sources_are_a_crowd:
+        districts.paint_homes(scene, painter, sheets)
+    elif not nodes.sources_are_a_crowd:
         nodes.sources(painter, stock)
     nodes.sinks(painter, stock)
     nodes.stations(painter)
-    if content.labels:
-        scene.labels.paint_nodes(painter, colours, stock)
 
 
-def _terminal_legend(scene: "Scene", particles: Particles | None) -> Iterator[LegendEntry]:
+def _captions(scene: "Scene", painter: QPainter, frame: AnimationFrame | None = None) -> None:
+    if scene.content.labels:
+        scene.labels.paint_captions(painter, scene.content.colours, frame.stock if frame else None)
+
+
+def _terminal_legend(scene: "Scene") -> Iterator[LegendEntry]:
     geometry, colours = scene.content.geometry, scene.content.colours
-    if len(geometry.sources) and not districts.sheets_of(scene):
-        yield LegendEntry("disc", colours.source, words_for(geometry.scenario).source.capitalize())
-    if len(geometry.sinks):
-        yield LegendEntry("sink", colours.sink, words_for(geometry.scenario).sink.capitalize())
+    words, unit = words_for(geometry.scenario), geometry.scenario.unit
+    if len(geometry.sources) and (scene.content.animated or not districts.sheets_of(scene)):
+        source = "people" if unit in ("people", "vehicles") else words.source
+        yield LegendEntry("disc", colours.source, source.capitalize())
+    if len(np.setdiff1d(geometry.sinks, geometry.stations)):
+        yield LegendEntry("sink", colours.sink, words.sink.capitalize())
 
 
-def _plan_legend(scene: "Scene", particles: Particles | None) -> Iterator[LegendEntry]:
+def _plan_legend(scene: "Scene") -> Iterator[LegendEntry]:
     content, colours, plan = scene.content, scene.content.colours, scene.content.plan
-    unit = content.geometry.scenario.unit
-    loads = not districts.sheets_of(scene)
+    scenario, particles = content.geometry.scenario, content.particles
+    unit = scenario.unit
     if change := content.differences:
         for colour, word, sign in ((colours.flow, change.more, 1), (colours.bottleneck, change.less, -1)):
             if most := float((sign * scene.differences).max(initial=0)):
-                yield LegendEntry("wedge", colour, f"{word}, by up to {amount_label(most, unit)}")
-    elif plan and loads and not content.animated and scene.most_carried and not plan.motion.flows:
-        yield LegendEntry("wedge", colours.flow, f"Load, up to {amount_label(scene.most_carried, unit)}")
+                yield LegendEntry("wedge", colour, f"{word}, by up to {whole_label(most, unit)}")
+    elif plan and not (plan.sheets or content.animated or plan.motion.flows) and scene.most_carried:
+        yield LegendEntry("wedge", colours.flow, f"Carries up to {whole_label(scene.most_carried, unit)}")
     if plan and content.animated and particles:
-        each = amount_label(particles.parcel(scene.projection), unit) if particles.counted else "Under way"
+        each = whole_label(particles.parcel(scene.projection), unit) if particles.counted else "Under way"
         yield LegendEntry("dot", colours.flow, each)
         yield LegendEntry("disc", faded(colours.queue, 0.7), "Queue" if particles.counted else "Stored")
-    if plan and loads and not change and len(plan.bottlenecks()):
+    # Among districts, only those that are named are marked.
+    if plan and (content.animated or not plan.sheets) and not change and len(plan.bottlenecks()):
         yield LegendEntry("bar", colours.bottleneck, "Bottleneck")
     if plan and plan.stranded and not content.animated:
-        yield LegendEntry("ring", colours.bottleneck, "Left behind")
+        yield LegendEntry("ring", colours.bottleneck, f"Not {arrival_word(scenario)}")
 
 
-def _network_legend(scene: "Scene", particles: Particles | None) -> Iterator[LegendEntry]:
+def _network_legend(scene: "Scene") -> Iterator[LegendEntry]:
     geometry, colours = scene.content.geometry, scene.content.colours
-    if geometry.scenario.kind != "contacts" and (geometry.closes | geometry.never_open).any():
+    if geometry.scenario.kind != "contacts" and scene.signed.any():
         yield LegendEntry("barrier", colours.text, "Closed" if scene.content.animated else "Closes")
-    if geometry.bridge.any():
+    if geometry.bridge.any() and not geometry.scenario.basemap:  # Over water, a bridge explains itself.
         yield LegendEntry("bridge", colours.muted, "Bridge")
 
 
@@ -197,7 +209,7 @@ AT_REST = (
     _basemap,
     _image,
     districts.paint_areas,
-    study.paint_hazards,
+    hazards.paint_hazards,
     study.paint_areas,
     _crowd,
     _network,
@@ -209,6 +221,7 @@ AT_REST = (
     _nodes,
     districts.paint_marks,
     study.paint_marks,
+    _captions,
 )
 """The picture of a whole plan, from the bottom up."""
 
@@ -217,6 +230,7 @@ GROUND = (
     space.paint_tracks,
     _basemap,
     _image,
+    districts.paint_areas,
     study.paint_areas,
     _network,
     _amounts,
@@ -227,8 +241,18 @@ GROUND = (
 )
 """What stands still during playback. It is painted once and kept."""
 
-MOVING = (study.paint_hazards, _closures, _crowd, _flow, _nodes)
+MOVING = (hazards.paint_hazards, _closures, _crowd, _flow, _nodes, _captions)
 """Painted over the ground for every frame, so these must be quick. They are also given the frame."""
+
+CAPTIONS = (
+    captions.exits,
+    captions.bottlenecks,
+    study.closure_captions,
+    districts.captions,
+    study.zone_captions,
+    captions.places,
+)
+"""Each gives what it has to say. The first have the first choice of room."""
 
 LEGEND = (
     _terminal_legend,
@@ -237,6 +261,7 @@ LEGEND = (
     districts.legend,
     _plan_legend,
     _network_legend,
+    hazards.legend,
     study.legend,
 )
 """Each gives the entries for whatever of its own is in the picture."""

@@ -1,7 +1,8 @@
 """A result laid over the network as it is now, which may no longer be the one that was solved."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from tflow_core.plans.motion import Motion
 
 if TYPE_CHECKING:
     from tflow_core.analysis.plan_sheets import PlanSheets
+
+_MOST_RANKED = 300  # bottlenecks; only the first few in view are ever named
 
 
 class Stock(NamedTuple):
@@ -36,7 +39,8 @@ def _join_parts(numbers: Ints, solved: Sequence[Node | Edge], index: Mapping[str
 class MappedPlan:
     """A plan's flow, stock and bottlenecks, renumbered to match the network on the map.
 
-    Without an answer it is a part of a plan, which has no bottlenecks and strands nobody.
+    Without an answer it is a part of a plan, which has no bottlenecks and strands nobody. `worst` has the
+    ids of the bottlenecks, from the one that holds back the most.
     """
 
     def __init__(
@@ -46,8 +50,9 @@ class MappedPlan:
         answer: Answer | None = None,
         sheets: "PlanSheets | None" = None,
         spotlight: Spotlight | None = None,
+        worst: Iterable[str] = (),
     ) -> None:
-        self.sheets, self.spotlight = sheets, spotlight
+        self.sheets, self.spotlight, self._worst = sheets, spotlight, worst
         self.geometry, self.motion, self.answer = geometry, motion, answer
         solved, now = motion.scenario, geometry.scenario
         self._node, edge = renumbering(solved.nodes, now.nodes), renumbering(solved.edges, now.edges)
@@ -123,6 +128,12 @@ class MappedPlan:
         index = self.motion.scenario.edge_index if found else {}
         rows = np.array([(self._road(index[id]), start, end) for id, start, end in found], dtype=float)
         return rows[rows[:, 0] >= 0] if found else np.empty((0, 3))
+
+    @cached_property
+    def ranked_bottlenecks(self) -> Ints:
+        index = self.motion.scenario.edge_index
+        edges = np.array([self._road(index[id]) for id in islice(self._worst, _MOST_RANKED)], dtype=np.int64)
+        return edges[edges >= 0]
 
     def _road(self, edge: int) -> int:
         """Where an edge is on the map. A turn is shown by the road that leads to it."""

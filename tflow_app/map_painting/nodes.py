@@ -62,7 +62,7 @@ class NodePainter:
         self._much = (float(np.quantile(limited, 0.99, method="higher")) if len(limited) else 0) or 1.0
         if plan and not len(limited):
             self._much = float(plan.motion.stocks.peak.max(initial=0)) or 1.0
-        self._largest = self._size_among(geometry.sources, 14)
+        self._largest = self._size_among(geometry.sources, 7 if geometry.among_buildings else 14)
         if geometry.world and geometry.world.orbits:
             self._largest = _SATELLITE
         # Too many to mark one by one: they are then a stipple under the flow.

@@ -9,7 +9,6 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from tflow_app.map_painting.backdrop import corners
 from tflow_app.map_painting.floors import Storeys
 from tflow_app.map_painting.geometry import Geometry
-from tflow_app.map_painting.legend import paint_legend, paint_scale
 from tflow_app.map_painting.mapped_plan import MappedPlan
 from tflow_app.map_painting.particles import Moment, Particles
 from tflow_app.map_painting.scene import Scene, SceneContent
@@ -20,9 +19,12 @@ from tflow_app.state.result import Result
 from tflow_app.widgets.theme import Colours
 from tflow_core.model.auto_layout import arrangement
 from tflow_core.model.scenario import Scenario
+from tflow_core.model.study import NO_STUDY, Study
 
 _MOST_WITH_LABELS = 250  # nodes; a larger network needs no margin for labels
-_SMALL_PART = 0.25  # of a network. People who live in less are framed, and not all of its long roads.
+_MUCH_CLOSER = 1.25  # A town is framed by its people, and not its long roads, if that zooms in this much.
+_LEAST_FRAMED = 8  # typical edges across
+_MOST_OUTLINES = 200  # Of more regions, one corner of each tells where they are.
 _FEWEST_TO_FRAME = 20  # with fewer nodes, an image is probably still being traced
 
 
@@ -30,29 +32,36 @@ def plan_of(geometry: Geometry, result: Result | None, emphasis: Emphasised | No
     if isinstance(emphasis, SubPlan):
         return MappedPlan(geometry, emphasis.motion)
     spotlight = emphasis if isinstance(emphasis, Spotlight) else None
-    return MappedPlan(geometry, result.motion, result.answer, result.sheets, spotlight) if result else None
+    if result is None:
+        return None
+    return MappedPlan(geometry, result.motion, result.answer, result.sheets, spotlight, result.bottlenecks_of)
 
 
-def _homes(scenario: Scenario) -> np.ndarray:
-    groups = (group for people in scenario.study.people for group in people.groups if not group.node)
-    return np.array([group.at or group.region[0][0][0] for group in groups])
+def _homes(study: Study) -> np.ndarray:
+    """Points that span where a study's people are."""
+    groups = [group for people in study.people for group in people.groups if not group.node]
+    if len(groups) > _MOST_OUTLINES:
+        return np.array([group.at or group.region[0][0][0] for group in groups])
+    outlines = (corner for group in groups for rings in group.region for corner in rings[0])
+    return np.array([*(group.at for group in groups if group.at), *outlines]).reshape(-1, 2)
 
 
-def whole_view(geometry: Geometry, view: Viewport, storeys: Storeys | None = None) -> Viewport:
-    points = geometry.bounds
-    if storeys and storeys.floors:
+def whole_view(geometry: Geometry, view: Viewport, study: Study = NO_STUDY, floor: str = "") -> Viewport:
+    """The first view of a network, or of the one `floor` of it."""
+    points, is_large = geometry.bounds, len(geometry.xy) > _MOST_WITH_LABELS
+    if (storeys := Storeys.of(study, floor)).floors:
         return view.fitted(np.concatenate((points, storeys.corners())))
-    if len(homes := _homes(geometry.scenario)) > _FEWEST_TO_FRAME:
-        low, high = homes.min(axis=0), homes.max(axis=0)
-        if 0 < (across := float(np.hypot(*(high - low)))) < _SMALL_PART * geometry.extent:
-            points = np.array([low - across / 8, high + across / 8])
     if len(geometry.xy) < _FEWEST_TO_FRAME:
         points = np.concatenate((points, corners(geometry.scenario.background)))
-    return (
-        view.fitted(points, tight=bool(geometry.world) or len(geometry.xy) > _MOST_WITH_LABELS)
-        if len(points)
-        else view
-    )
+    if not len(points):
+        return view
+    whole = view.fitted(points, tight=bool(geometry.world) or is_large)
+    if is_large and len(homes := _homes(study)):
+        homes = np.clip(homes, *points)
+        if np.ptp(homes, axis=0).max() > _LEAST_FRAMED * geometry.typical:
+            close = view.fitted(homes)
+            return close if close.zoom > _MUCH_CLOSER * whole.zoom else whole
+    return whole
 
 
 class MapPicture:
@@ -82,8 +91,7 @@ class MapPicture:
         # Without an answer, people and shelters are not on the network, so their own places are shown.
         unplaced = () if result else ("people", "shelters")
         chosen = frozenset((name, thing.name) for name in unplaced for thing in getattr(study, name))
-        storeys = Storeys.of(study, floor)
-        scenario = storeys.network(scenario)
+        scenario = Storeys.of(study, floor).network(scenario)
         geometry = Geometry(scenario)
         if geometry.provisional:
             geometry = Geometry(
@@ -94,12 +102,12 @@ class MapPicture:
             zoom = view.zoom * min(size.width() / view.width, size.height() / view.height)
             self._view = Viewport(size.width(), size.height(), view.x, view.y, zoom)
         else:
-            self._view = whole_view(geometry, self._view, storeys)
+            self._view = whole_view(geometry, self._view, study, floor)
         plan = plan_of(geometry, result, emphasis)
         differences = emphasis if isinstance(emphasis, Differences) else None
-        self._particles = Particles(plan) if plan else None
+        particles = Particles(plan) if plan else None
         self._usual_speed = (plan.motion.duration if plan else 0) / USUAL_RUN_SECONDS or 1.0
-        self._still, self._moving = (
+        self.still, self._moving = (
             Scene(
                 SceneContent(
                     geometry,
@@ -108,6 +116,8 @@ class MapPicture:
                     differences,
                     animated=moving,
                     labels=decorations,
+                    legend=decorations,
+                    particles=particles,
                     derived=derived,
                     study=study,
                     chosen_things=chosen,
@@ -121,7 +131,7 @@ class MapPicture:
     def paint(self, painter: QPainter, time: float | None = None, speed: float | None = None) -> None:
         """The whole plan at rest, or the moment `time`. For an animation, give its `speed` in
         scenario seconds a real second, so that bursts between two frames are not missed."""
-        scene, view = self._still if time is None else self._moving, self._view
+        scene, view = self.still if time is None else self._moving, self._view
         if time and scene.content.geometry.world:
             scene = Scene(replace(scene.content, geometry=scene.content.geometry.at(time)), view)
         content, page = scene.content, QRectF(0, 0, view.width, view.height)
@@ -131,12 +141,8 @@ class MapPicture:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         scene.paint_ground(painter)
         if time is not None:
-            scene.paint_motion(
-                painter, Moment(time, speed or self._usual_speed, bool(speed)), self._particles
-            )
-        taken = paint_scale(painter, view, content.geometry.scenario, content.colours, bar=content.labels)
-        if content.labels:
-            paint_legend(painter, view, scene.legend(self._particles), content.colours, taken)
+            scene.paint_motion(painter, Moment(time, speed or self._usual_speed, bool(speed)))
+        scene.foot(view).paint(painter, content.colours)
         painter.restore()
 
     def image(self, time: float | None = None, speed: float | None = None, *, density: float = 1) -> QImage:

@@ -7,6 +7,7 @@ from tflow_app.map_painting.viewport import Viewport
 from tflow_core.model.columns import Floats, Ints
 
 _FEW_NODES = 250  # up to this many, junctions are drawn at any zoom
+_AMONG_BUILDINGS = 0.35  # of the usual weight of lines, which leaves room for the buildings
 _REACH = 6  # pixels
 _MARGIN = 30  # pixels beyond the view from which a mark may still reach into it
 
@@ -26,8 +27,9 @@ class Projection:
         space = geometry.extent**2 / 2 / max(drawn, geometry.extent) * view.zoom
         self.crowding = min(space / 20, 1.0)
         self.tangled = self.crowding < 0.6 and self.detail > 60  # long lines that cross all the time
-        self.weight = min(self.detail / 24, space / 20, 3.0)
-        few = len(geometry.xy) <= _FEW_NODES
+        lightness = _AMONG_BUILDINGS if geometry.among_buildings else 1
+        self.weight = min(self.detail / 24, lightness * space / 20, 3.0)
+        few = len(geometry.xy) <= _FEW_NODES and not geometry.among_buildings
         self.node_radius = 0.0
         if few or self.weight >= 1.3:
             self.node_radius = float(np.clip(self.detail / (16 if few else 30), 2, 6 if few else 4))

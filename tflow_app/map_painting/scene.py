@@ -8,12 +8,12 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from tflow_app.map_painting import layers
-from tflow_app.map_painting.edges import EdgePainter
-from tflow_app.map_painting.floors import Storeys
+from tflow_app.map_painting import captions, districts, layers, study
+from tflow_app.map_painting.edges import BAR_AT, EdgePainter
+from tflow_app.map_painting.floors import Storeys, floor_titles
 from tflow_app.map_painting.geometry import Geometry
 from tflow_app.map_painting.labels import Labels
-from tflow_app.map_painting.legend import LegendEntry
+from tflow_app.map_painting.legend import Foot, LegendEntry
 from tflow_app.map_painting.mapped_plan import MappedPlan
 from tflow_app.map_painting.nodes import NodePainter
 from tflow_app.map_painting.particles import Moment, Particles
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from tflow_app.map_painting.tiles import Tiles
 
 _STALE = 0.55  # how far a result that no longer fits fades into the paper
-_FOOT = 34  # pixels that labels leave to the legend
+_MOST_MARKS = 400  # nodes that labels keep off; more are a stipple
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,10 @@ class SceneContent:
     study: Study = NO_STUDY
     floor: str = ""  # the name of the only one that is shown
     chosen_things: frozenset[tuple[str, str]] = field(default_factory=frozenset)  # by list and name
+    particles: Particles | None = None  # of the plan
+    legend: bool = True
+    credit: str = ""  # in place of the scenario's
+    covered: tuple[QRectF, ...] = ()  # by whatever floats over the map
 
     @property
     def storeys(self) -> Storeys:
@@ -69,7 +73,7 @@ class Scene:
         The projection of `like` is used again if it fits, as it does when only the answer is new.
         """
         self.content, self.view = content, view.padded(margin)
-        self._frame = QRectF(margin, margin, view.width, view.height - _FOOT)
+        self._seen, self.frame = view, QRectF(margin, margin, view.width, view.height)
         known = (
             like if like and like.content.geometry is content.geometry and like.view == self.view else None
         )
@@ -78,10 +82,52 @@ class Scene:
         self.nodes = NodePainter(self.projection, content.colours, content.plan)
         self.fade = _STALE if content.stale else 0.0
 
+    def shows(self, points: Floats, rim: float = 0) -> np.ndarray:
+        """Which of these pixels are in the frame, `rim` from its sides, and under no card or legend."""
+        seen = _within(points, self.frame.adjusted(rim, rim, -rim, -rim))
+        for box in self._covered:
+            seen &= ~_within(points, box.adjusted(-rim, -rim, rim, rim))
+        return seen
+
+    @cached_property
+    def _covered(self) -> list[QRectF]:
+        boxes = (*self.content.covered, *self.foot(self._seen).boxes)
+        return [box.translated(self.frame.topLeft()) for box in boxes]
+
     @cached_property
     def labels(self) -> Labels:
-        content = self.content
-        return Labels(self.projection, self.nodes.radii, content.plan, self._frame, figures=content.figures)
+        content, projection, radii = self.content, self.projection, self.nodes.radii
+        marked = np.flatnonzero(projection.nodes_in_view & (radii >= 4))[:_MOST_MARKS]
+        marks = [np.column_stack((projection.nodes[marked], radii[marked]))]
+        if content.geometry.scenario.kind != "contacts" and self.signed.any():
+            marks.append(np.insert(self.edges.signs(self.signed), 2, 7, axis=1))
+        if content.plan and not (projection.tangled or districts.sheets_of(self)):
+            tight = content.plan.bottlenecks()
+            bars = projection.along(tight[projection.edges_in_view[tight]][:60], BAR_AT)
+            marks.append(np.insert(bars, 2, 7, axis=1))
+        return Labels(
+            projection,
+            [caption for said in layers.CAPTIONS for caption in said(self)],
+            self.frame.adjusted(2, 2, -2, -2),
+            covered=[*self._covered, *(box for _, box in floor_titles(self))],
+            marks=np.concatenate(marks),
+            loaded=self.loaded,
+            figures=content.figures,
+        )
+
+    @cached_property
+    def worst_bottlenecks(self) -> dict[int, str]:
+        return captions.worst_bottlenecks(self) if districts.subject_of(self) == "districts" else {}
+
+    @cached_property
+    def numbers(self) -> dict[int, list[float]]:
+        """Where the numbers of districts or posts stand, by their place in the answer's list."""
+        return districts.place_numbers(self)
+
+    @cached_property
+    def signed(self) -> np.ndarray:
+        """The edges that get a sign while they are closed."""
+        return study.closed_on_purpose(self.content)
 
     @cached_property
     def differences(self) -> Floats:
@@ -121,12 +167,25 @@ class Scene:
         for paint in layers.GROUND if self.content.animated else layers.AT_REST:
             paint(self, painter)
 
-    def paint_motion(self, painter: QPainter, moment: Moment, particles: Particles | None) -> None:
+    def paint_motion(self, painter: QPainter, moment: Moment) -> None:
         """The layers of one moment, over the ground of an animated scene."""
         plan = self.content.plan
-        frame = layers.AnimationFrame(moment, plan.stock(moment.time) if plan else None, particles)
+        frame = layers.AnimationFrame(moment, plan.stock(moment.time) if plan else None)
         for paint in layers.MOVING:
             paint(self, painter, frame)
 
-    def legend(self, particles: Particles | None) -> list[LegendEntry]:
-        return [entry for entries in layers.LEGEND for entry in entries(self, particles)]
+    @cached_property
+    def legend(self) -> list[LegendEntry]:
+        return [entry for entries in layers.LEGEND for entry in entries(self)]
+
+    def foot(self, view: Viewport) -> Foot:
+        """For the view as it is now, which may have moved since this scene was made."""
+        content = self.content
+        entries = self.legend if content.legend else ()
+        bar = content.legend or content.labels
+        return Foot(view, content.geometry.scenario, entries, bar=bar, credit=content.credit)
+
+
+def _within(points: Floats, box: QRectF) -> np.ndarray:
+    x, y = points[..., 0], points[..., 1]
+    return (x >= box.left()) & (x <= box.right()) & (y >= box.top()) & (y <= box.bottom())

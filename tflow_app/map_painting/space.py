@@ -10,7 +10,6 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPaintEngine, QPainter, QPainterPath, QPolygonF
 
 from tflow_app.map_painting.legend import LegendEntry
-from tflow_app.map_painting.particles import Particles
 from tflow_app.map_painting.viewport import Viewport
 from tflow_app.map_painting.world import CORNERS
 from tflow_app.widgets import batch_paint
@@ -121,7 +120,8 @@ def paint_passes(scene: "Scene", painter: QPainter) -> None:
             batch_paint.lines(painter, _segments(scene, tracks), scene.result_colour(colour), width)
 
 
-def legend(scene: "Scene", particles: Particles | None) -> Iterator[LegendEntry]:
+def legend(scene: "Scene") -> Iterator[LegendEntry]:
     geometry = scene.content.geometry
     if len(geometry.stations):
-        yield LegendEntry("dish", scene.content.colours.muted, "Station")
+        colours, all_deliver = scene.content.colours, (geometry.room[geometry.stations] >= 0).all()
+        yield LegendEntry("dish", colours.sink if all_deliver else colours.muted, "Station")

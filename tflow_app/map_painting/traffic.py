@@ -7,7 +7,6 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from tflow_app.map_painting.legend import LegendEntry
-from tflow_app.map_painting.particles import Particles
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.theme import flow_colour
 from tflow_core.model.columns import Floats, Ints
@@ -15,7 +14,7 @@ from tflow_core.model.columns import Floats, Ints
 if TYPE_CHECKING:
     from tflow_app.map_painting.scene import Scene
 
-_MOST_NAMED = 4  # in the legend, largest first; the page of flows has every colour
+_MOST_NAMED = 5  # in the legend, largest first; the page of flows has every colour
 _TRICKLE = 0.05  # of what a flow puts on its busiest link; less gets no bead, or every link would have all
 _BEAD_SPACING = 7  # pixels
 _FIRST_BEAD = 0.14  # of the way along a link, clear of its node
@@ -53,7 +52,7 @@ def dot_colours(scene: "Scene", edges: Ints, time: float) -> Iterator[tuple[np.n
         yield flows == k, flow_colour(colours, k)
 
 
-def legend(scene: "Scene", particles: Particles | None) -> Iterator[LegendEntry]:
+def legend(scene: "Scene") -> Iterator[LegendEntry]:
     plan = scene.content.plan
     if plan and plan.motion.flows and not scene.content.differences:
         totals = plan.carried_by_flow.max(axis=1, initial=0)

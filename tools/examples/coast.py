@@ -94,12 +94,14 @@ ZONES = {
     "Millside": ("15.2,4.6 22.6,4.6 22.6,9.6 15.2,9.6", 20, {"18,6": 320, "20,6": 280}),
 }
 
+READY = {"The Spit": "2min..25min", "Harbour": "2min..40min", "Sandgate": "2min..40min"}
+
 SHORE = """-60,9 -20,5 -7,3.5 -2.5,1.8 0,-0.2 3,-1 8,-0.8 13,-0.9 14.6,-0.5 16,0.1 20,0.2 23.4,0.1 23.7,-1
     21.5,-2 17.6,-2 16.7,-3.1 18,-4 22.5,-4 25.5,-2.4 26.8,-0.4 29,0.4 34,0 48,-3 90,-5"""
 RIVER = "14.6,-1.5 14.6,1.5 14.4,4 14.7,6.5 14.4,9 14.6,11.5 16,14 15.4,17 17.5,21 16,28 19,45"
 WOODS = ("1.8,7.4 1", "13,13.3 1.5", "4.5,14 2.2", "-4,8.5 2.6", "21,14.3 2.2", "31,8 2.8", "23.6,5.5 0.9")
 
-FLOOD = range(70, 161, 15)  # the minutes of its stages
+FLOOD = range(35, 106, 7)  # the minutes of its stages
 
 
 def corners(text: str) -> list[Point]:
@@ -179,7 +181,7 @@ def flood() -> Hazard:
     """It runs furthest up the river, and hardly climbs the cliff in the west."""
 
     def stage(minute: int) -> Stage:
-        risen, front = (minute - FLOOD[0] + 12) / (FLOOD[-1] - FLOOD[0]), []
+        risen, front = (minute - FLOOD[0] + 5) / (FLOOD[-1] - FLOOD[0]), []
         for east in (k / 2 for k in range(-5, 65)):
             lowland = 7.5 * math.exp(-(((east - 17) / 10.5) ** 4)) + 4 * math.exp(-(((east - 14.6) / 3) ** 2))
             front.append((east, -1.2 + risen * (lowland + 0.4 * math.sin(east + 3 * risen)) * 0.95))
@@ -236,7 +238,10 @@ def basemap() -> tuple[MapLayer, ...]:
 def coast() -> Scenario:
     nodes, edges = network()
     groups = [Group(n, bent(*corners(at))) for *_, homes in ZONES.values() for at, n in homes.items()]
-    zones = [Zone(name, region(area(corners(line))), 60 * order) for name, (line, order, _) in ZONES.items()]
+    zones = [
+        Zone(name, region(area(corners(line))), 60 * order, READY.get(name, ""))
+        for name, (line, order, _) in ZONES.items()
+    ]
     study = Study(
         people=(People("Residents", tuple(groups)),),
         shelters=(Shelter("Old Fort refuge", bent(REFUGE), capacity=REFUGE_HOLDS, refuge=True),),

@@ -18,6 +18,8 @@ from tflow_app.widgets.text import ElidedLabel, described
 from tflow_core.model.presets import PRESETS
 from tflow_core.model.sketching import kinds_for
 
+_MOVES = (QEvent.Type.Show, QEvent.Type.HideToParent, QEvent.Type.Move, QEvent.Type.Resize)
+
 
 class MapCard(QWidget):
     """A panel that floats over the map. Escape dismisses it and gives the map the focus again."""
@@ -35,6 +37,11 @@ class MapCard(QWidget):
     def dismiss(self) -> None:
         self.map.setFocus()
         self.hide()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in _MOVES:
+            self.map.make_room_for(self)
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self.dismiss() if event.key() == Qt.Key.Key_Escape else super().keyPressEvent(event)

@@ -1,19 +1,20 @@
 """What the map says of a node or an edge, in a tooltip or to a screen reader."""
 
+from tflow_app.map_painting.captions import arrival_word
 from tflow_app.map_painting.labels import amount_label
 from tflow_app.map_painting.legend import format_length
 from tflow_app.map_painting.scene import SceneContent
 from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.units import format_amount, format_duration, format_moment, format_rate
-from tflow_core.model.words import counted, edge_label, words_for
+from tflow_core.model.words import counted, edge_label, node_label, words_for
 
 
 def describe_node(content: SceneContent, id: str, time: float) -> str:
     scenario, plan = content.geometry.scenario, None if content.stale else content.plan
     row, words, unit = scenario.node_index[id], words_for(scenario), scenario.unit
     node = scenario.nodes[row]
-    lines = [node.label]
+    lines = [node_label(scenario, id)]
     if node.supplies:
         first = min(supply.at for supply in node.supplies)
         release = f", from {format_moment(first, scenario.epoch)}" if first else ""
@@ -24,12 +25,16 @@ def describe_node(content: SceneContent, id: str, time: float) -> str:
     if node.storage is not None:
         lines.append(f"Holds up to {format_amount(node.storage, unit)}")
     if plan and content.animated:
-        states = zip(plan.stock(time), ("Yet to leave", "Waiting here", "Arrived"), strict=True)
+        states = zip(
+            plan.stock(time),
+            ("Yet to leave", "Waiting here", arrival_word(scenario).capitalize()),
+            strict=True,
+        )
         lines += [f"{state}: {amount_label(held[row], unit)}" for held, state in states if held[row] > 1e-6]
     elif plan and node.sink:
-        lines.append(f"Takes in {amount_label(plan.arrived[row], unit)}")
+        lines.append(f"{arrival_word(scenario).capitalize()} here: {amount_label(plan.arrived[row], unit)}")
     if plan and row in plan.stranded:
-        lines.append(f"Left behind: {amount_label(plan.stranded[row], unit)}")
+        lines.append(f"Not {arrival_word(scenario)}: {amount_label(plan.stranded[row], unit)}")
     return "\n".join(lines)
 
 
@@ -39,7 +44,7 @@ def describe_edge(content: SceneContent, id: str) -> str:
     edge = scenario.edges[row]
     lines = [edge_label(scenario, edge)]
     if edge.name:
-        lines.append(f"{scenario.node(edge.tail).label} → {scenario.node(edge.head).label}")
+        lines.append(f"{node_label(scenario, edge.tail)} → {node_label(scenario, edge.head)}")
     facts = (
         PRESETS[edge.kind].title if edge.kind in PRESETS else edge.kind,
         "bridge" * edge.bridge,

@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QWidget
 
 from tflow_app.map_painting.floors import Storeys
 from tflow_app.map_painting.geometry import Geometry
-from tflow_app.map_painting.legend import paint_legend, paint_scale
 from tflow_app.map_painting.mapped_plan import MappedPlan
 from tflow_app.map_painting.particles import Moment, Particles
 from tflow_app.map_painting.picture import plan_of, whole_view
@@ -47,6 +46,7 @@ class MapSurface(QWidget):
         self.shows = {"labels": True, "figures": False, "legend": True, "grid": False}
         self.view = Viewport(self.width(), self.height())
         self.tiles: Tiles | None = None
+        self._cards: dict[QWidget, QRectF] = {}
         self._network: Geometry | None = None
         self._plain: Geometry | None = None
         self._floor_view: tuple[Geometry, Storeys, Geometry] | None = None
@@ -187,6 +187,10 @@ class MapSurface(QWidget):
             floor=workspace.floor.name,
             study=workspace.document.scenario.study,
             chosen_things=workspace.steps.chosen,
+            particles=self._particles,
+            legend=self.shows["legend"],
+            credit=self.credit(),
+            covered=tuple(self._cards.values()),
         )
 
     @property
@@ -205,6 +209,14 @@ class MapSurface(QWidget):
         if shown != self.shows[what]:
             self.shows[what], self._ground = shown, None
             self.update()
+
+    def make_room_for(self, card: QWidget) -> None:
+        """Keep labels from under a widget that floats over the map, while it is shown."""
+        if card.isHidden():
+            self._cards.pop(card, None)
+        else:
+            self._cards[card] = QRectF(card.geometry())
+        self.update()
 
     def set_tiles(self, tiles: Tiles | None) -> None:
         if self.tiles:
@@ -238,7 +250,8 @@ class MapSurface(QWidget):
         self.set_view(self.view.zoomed(factor, self.width() / 2, self.height() / 2))
 
     def fit(self) -> None:
-        self.set_view(whole_view(self._on_show(self.network), self.view, self.storeys))
+        study, floor = self.workspace.document.scenario.study, self.workspace.floor.name
+        self.set_view(whole_view(self._on_show(self.network), self.view, study, floor))
         self._settle.stop()
         self._fitted = True
 
@@ -313,14 +326,10 @@ class MapSurface(QWidget):
             painter.drawPixmap(0, 0, self._ground)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if content.animated:
-                scene.paint_motion(painter, Moment(clock.time, clock.speed, clock.playing), self._particles)
+                scene.paint_motion(painter, Moment(clock.time, clock.speed, clock.playing))
             painter.resetTransform()
             self.paint_overlay(painter)
-            taken = paint_scale(
-                painter, self.view, content.geometry.scenario, content.colours, bar=True, credit=self.credit()
-            )
-            if self.shows["legend"]:
-                paint_legend(painter, self.view, scene.legend(self._particles), content.colours, taken)
+            scene.foot(self.view).paint(painter, content.colours)
 
     def paint_overlay(self, painter: QPainter) -> None:
         """Whatever belongs to the work in hand and not to the picture."""

@@ -132,7 +132,7 @@ def test_emphasis_shows_differences_or_a_part_until_it_is_dismissed(hands):
     hands.workspace.solver.show(result_of(scenario))
     hands.workspace.emphasis.show(Differences("Against the baseline", {"ab": -30, "bc": 30, "gone": 99}))
     assert (colour_at(hands, (5, 0)), colour_at(hands, (25, 0))) == (LIGHT.bottleneck, LIGHT.flow)
-    assert "Less, by up to 30 people" in [entry.text for entry in hands.map.scene.legend(None)]
+    assert "Less, by up to 30 people" in [entry.text for entry in hands.map.scene.legend]
     hands.workspace.emphasis.show(SubPlan("Routes", result_of(scenario, [(0, 0, 5, 2)]).motion))
     assert colour_at(hands, (5, 0)) == LIGHT.flow != colour_at(hands, (25, 0))
     hands.key("Escape")
@@ -148,7 +148,7 @@ def test_labels_thin_out_instead_of_overlapping(hands):
         )
     )
     hands.map.zoom(0.4)
-    boxes = [label.box for label in hands.map.scene.labels.nodes]
+    boxes = [spot.box for _, spot in hands.map.scene.labels.placed]
     assert 4 < len(boxes) < 25
     assert not any(a.intersects(b) for a, b in combinations(boxes, 2))
 

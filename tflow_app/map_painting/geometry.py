@@ -192,7 +192,7 @@ class Geometry:
 
     @cached_property
     def among_buildings(self) -> bool:
-        """Whether the base map has any. The network is then drawn lightly, as streets and not as a diagram."""
+        """Whether the base map has any. The network is then drawn as streets, and not as a diagram."""
         return any(layer.theme == "buildings" for layer in self.scenario.basemap)
 
     @cached_property

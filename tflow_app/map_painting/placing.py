@@ -69,7 +69,7 @@ class LabelSpace:
         """Take the clearest spot that cannot pass for another place's, further out only if it `may_lead`."""
         # A line crosses other marks only if there is no other way.
         leads = [(lead, avoided) for avoided in (self._taken, self._covered) for lead in _LEADS]
-        for lead, avoided in [(0, self._taken), *leads * may_lead]:
+        for lead, avoided in [(0, self._taken), *(leads if may_lead else ())]:
             if spots := list(self._spots(place, width, height, lead, avoided)):
                 spot = min(spots, key=lambda spot: self._clutter(spot.box))
                 self.take([spot.box, *(_beads(spot.leader) if spot.leader else ())])

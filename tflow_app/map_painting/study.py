@@ -79,7 +79,8 @@ def closed_on_purpose(content: "SceneContent") -> np.ndarray:
     closed = geometry.closes | geometry.never_open
     if study.hazards and derived:
         stated = derived.stated
-        ids = {id for each in (*study.closures, *study.contraflows) for id in each.edges}
+        ids = {id for each in study.closures for id in each.edges}
+        ids.update(id for each in study.contraflows for id in each.edges)
         ids.update(edge.id for edge in stated.edges if not _is_always_open(edge))
         closed = closed & np.isin(np.arange(len(closed)), geometry.rows(derived.with_pieces(ids), edges=True))
     return closed
@@ -99,8 +100,9 @@ def zone_captions(scene: "Scene") -> Iterator[Caption]:
 
 def closure_captions(scene: "Scene") -> Iterator[Caption]:
     content, closures = scene.content, scene.content.study.closures
-    signs = scene.edges.signs(scene.signed) if closures and not content.animated else ()
-    for closure in closures if len(signs) else ():
+    if content.animated or not closures or not len(signs := scene.edges.signs(scene.signed)):
+        return
+    for closure in closures:
         if len(closures) <= _MOST_NAMED or ("closures", closure.name) in content.chosen_things:
             ids = content.derived.with_pieces(closure.edges) if content.derived else closure.edges
             middles = scene.projection.along(content.geometry.rows(ids, edges=True), 0.5)

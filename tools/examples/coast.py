@@ -140,8 +140,8 @@ def network() -> tuple[tuple[Node, ...], tuple[Edge, ...]]:
     for name, steps in streets.items():
         kind, stretches = STREETS[name][0], curves([*map(bent, steps)], 3)
         for first, last in pairwise(k for k, step in enumerate(steps) if step in ids):
-            line = [(round(x), round(y)) for stretch in stretches[first:last] for x, y in stretch]
-            line = list(LineString(line).simplify(2).coords)
+            points = [(round(x), round(y)) for stretch in stretches[first:last] for x, y in stretch]
+            line = list(LineString(points).simplify(2).coords)
             edges += road(name, kind, ids[steps[first]], ids[steps[last]], line)[: 2 - (steps[last] in EXITS)]
     return tuple(nodes), tuple(edges)
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
 
-from tflow_app.map_painting.study import hazard_colour
+from tflow_app.map_painting.hazards import hazard_colour
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.timeline.rows_view import RowsView
 from tflow_app.widgets import batch_paint

@@ -18,11 +18,14 @@ class Words:
     sink: str
     rate: str
     transit: str
+    storage: str = "room to wait"
 
 
 _ROADS = Words("place", "road", "opening", "source", "exit", "capacity", "travel time")
 _BUILDING = Words("place", "passage", "opening", "source", "exit", "capacity", "travel time")
-_CONTACTS = Words("node", "link", "contact", "source", "destination", "data rate", "light time")
+_CONTACTS = Words(
+    "node", "link", "contact", "source", "destination", "data rate", "light time", "recorder size"
+)
 
 
 def words_for(scenario: Scenario) -> Words:

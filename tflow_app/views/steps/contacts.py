@@ -1,6 +1,5 @@
 """The editors of a contact plan's steps."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,8 +10,10 @@ from tflow_app.widgets.actions import button
 from tflow_app.widgets.fields import node_attributes
 from tflow_app.widgets.fields.attribute import Attribute, Edit
 from tflow_app.widgets.fields.form import Form
-from tflow_app.widgets.text import plain_label
+from tflow_app.widgets.layouts import hbox
+from tflow_app.widgets.text import natural_order, plain_label
 from tflow_core.model.editing import put
+from tflow_core.model.roles import satellites_and_stations
 from tflow_core.model.scenario import Node
 from tflow_core.model.words import counted
 
@@ -60,6 +61,13 @@ class _EquipmentEditor(StepEditor):
         self.list, self.form = NameList("List of nodes"), Form(shown, self._apply, workspace.said.emit)
         self.list.itemSelectionChanged.connect(self._select)
         self._hint = plain_label("Choose a node, or several with Shift or Ctrl.", "muted", wrap=True)
+        self._groups = [
+            button(f"All {nouns}", partial(self._select_group, k), f"Choose the {nouns} together")
+            for k, nouns in enumerate(("satellites", "stations"))
+        ]
+        self._roles: tuple[object, tuple[list[str], list[str]]] = (None, ([], []))  # for these edges
+        self._listed: list[Node] = []
+        self.column.addLayout(hbox(*self._groups, spacing=6))
         for widget in (self.list, self._hint, self.form):
             self.column.addWidget(widget)
         self.column.addWidget(button(link, partial(self.page_wanted.emit, page), role="link"))
@@ -69,8 +77,12 @@ class _EquipmentEditor(StepEditor):
         return [node for node in self.document.scenario.nodes if node.id in self.workspace.selection.nodes]
 
     def _select(self) -> None:
-        nodes = self.document.scenario.nodes
-        self.workspace.selection.set(nodes[row].id for row in self.list.chosen_rows())
+        self.workspace.selection.set(self._listed[row].id for row in self.list.chosen_rows())
+
+    def _select_group(self, role: int) -> None:
+        self.workspace.selection.set(self._roles[1][role])
+        self.refresh()
+        self.form.controls[self._figure].setFocus()
 
     def _apply(self, attribute: Attribute, edit: Edit) -> None:
         scenario = self.document.scenario
@@ -79,9 +91,15 @@ class _EquipmentEditor(StepEditor):
 
     def refresh(self) -> None:
         scenario, selected, nodes = self.document.scenario, self.workspace.selection.nodes, self._nodes()
-        figures: list[Any] = [self._figure.text(self._figure.get(node), scenario) for node in scenario.nodes]
-        names = [n.label + (text and f": {text}") for n, text in zip(scenario.nodes, figures, strict=True)]
-        self.list.show_names(names, (node.id in selected for node in scenario.nodes))
+        if self._roles[0] is not scenario.edges:
+            self._roles = scenario.edges, satellites_and_stations(scenario)
+        for group, ids in zip(self._groups, self._roles[1], strict=True):
+            group.setEnabled(bool(ids))
+        stations = set(self._roles[1][1])
+        self._listed = sorted(scenario.nodes, key=lambda n: (n.id not in stations, natural_order(n.label)))
+        figures: list[Any] = [self._figure.text(self._figure.get(node), scenario) for node in self._listed]
+        names = [n.label + (text and f": {text}") for n, text in zip(self._listed, figures, strict=True)]
+        self.list.show_names(names, (node.id in selected for node in self._listed))
         self._hint.setVisible(not nodes)
         self.form.setVisible(bool(nodes))
         if nodes:
@@ -90,8 +108,7 @@ class _EquipmentEditor(StepEditor):
 
 class RecordersEditor(_EquipmentEditor):
     def __init__(self, workspace: Workspace) -> None:
-        size = replace(node_attributes.STORAGE, label="recorder size")
-        super().__init__(workspace, (size,), "Recorders", "See how full they get")
+        super().__init__(workspace, (node_attributes.STORAGE,), "Recorders", "See how full they get")
 
 
 class AntennasEditor(_EquipmentEditor):

@@ -83,6 +83,14 @@ class NextStep(QFrame):
         restyle(self.button, "role", "primary" if needed else "")
 
 
+def _scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(content)
+    return area
+
+
 class StepsPanel(QWidget):
     """It is narrow until a step is opened, so that the map has the room."""
 
@@ -98,13 +106,15 @@ class StepsPanel(QWidget):
         self._visited: set[Step] = set()
         self._editors: dict[Step, StepEditor] = {}
         self._list = vbox(spacing=0)
-        self._scroll = QScrollArea(widgetResizable=True)
-        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._scroll.setWidget(holder := QWidget())
+        self._scroll = _scrolling(holder := QWidget())
         self._holder = vbox(on=holder, margins=0)
         self.next = NextStep(self.open_next)
-        vbox(self._list, 4, (self._scroll, 1), self.next, STRETCH, on=self, margins=(0, 6, 1, 0), spacing=0)
+        self.description = plain_label(role="muted", wrap=True)
+        self.description.setMinimumWidth(1)
+        self._about = _scrolling(about := QWidget())
+        vbox(self.description, STRETCH, on=about, margins=(10, 8, 10, 8))
+        parts = self._list, 4, (self._scroll, 1), self.next, (self._about, 1)
+        vbox(*parts, on=self, margins=(0, 6, 1, 0), spacing=0)
         self._soon = delayed_call(self, 0, self.refresh)
         for signal in (workspace.document.changed, workspace.steps.derived_changed, workspace.theme.changed):
             signal.connect(self._soon.start)
@@ -195,6 +205,8 @@ class StepsPanel(QWidget):
         for step, editor in self._editors.items():
             editor.setVisible(step is self.opened)
         self._scroll.setVisible(self.opened is not None)
+        self._about.setVisible(self.opened is None)
+        self.description.setText(scenario.description)
         letters = _OPEN_LETTERS if self.opened else _CLOSED_LETTERS
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("n") * letters)
         if self.editor:

@@ -111,6 +111,10 @@ def of_passages(workspace: Workspace) -> Status:
     return of_network(workspace)
 
 
+def of_contacts(workspace: Workspace) -> Status:
+    return count(sum(len(edge.windows) for edge in workspace.document.scenario.edges), needed=True)
+
+
 def of_recorders(workspace: Workspace) -> Status:
     return count(sum(node.storage is not None for node in workspace.document.scenario.nodes))
 

@@ -131,7 +131,7 @@ _CONTACTS = (
     Step(
         "Contacts",
         "When each link is open",
-        statuses.of_network,
+        statuses.of_contacts,
         contacts.ContactsEditor,
         "Open a contact plan or a file of orbits, or draw the links.",
         page="Timeline",

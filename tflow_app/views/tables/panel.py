@@ -99,7 +99,7 @@ class TablePanel(QWidget):
         try:
             self.view.select_rows(rows)
             if rows:
-                first = self.model.index(rows[0], 0)
+                first = self.model.index(rows[0], self.view.horizontalHeader().logicalIndex(0))
                 self.view.selectionModel().setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
         finally:
             self._is_syncing = False

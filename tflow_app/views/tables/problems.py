@@ -7,6 +7,7 @@ from tflow_app.state.workspace import Workspace
 from tflow_app.widgets.jobs import Runner, delayed_call
 from tflow_app.widgets.note_list import NoteList
 from tflow_app.widgets.text import plain_label
+from tflow_core.analysis.caveats import plain_note
 from tflow_core.control import Control
 from tflow_core.model.diagnostics import Diagnostic
 from tflow_core.study.diagnosing import diagnose_stated
@@ -60,7 +61,10 @@ class ProblemsPanel(QWidget):
             self.counted.emit(sum(diagnostic.severity != "note" for diagnostic in diagnostics))
 
     def _fill(self) -> None:
-        notes = ((diagnostic.severity, diagnostic.text) for diagnostic in self.diagnostics)
+        notes = (
+            (each.severity, plain_note(each.text) if each.severity == "note" else each.text, each.text)
+            for each in self.diagnostics
+        )
         self.list.show_notes(notes, self._workspace.theme.colours)
         self._pages.setCurrentIndex(bool(self.diagnostics))
         self.setFocusProxy(self._pages.currentWidget())

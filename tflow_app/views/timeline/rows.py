@@ -213,7 +213,7 @@ def _street_words(scenario: Scenario, edge: Edge) -> tuple[str, str]:
 
 
 def _opens_or_closes(edge: Edge) -> bool:
-    return len(edge.windows) != 1 or bool(edge.windows[0].start) or edge.windows[0].end is not None
+    return any(window.start or window.end is not None for window in edge.windows)
 
 
 def _by_name(scenario: Scenario, rows: Iterable[int]) -> list[int]:

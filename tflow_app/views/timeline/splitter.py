@@ -76,6 +76,7 @@ class TimelineSplitter(QSplitter):
             keys.action("Select all rows", "Ctrl+A", self._select_all),
             keys.action("Zoom to selection", "Z", lambda: self.show_windows(zoom=True)),
         )
+        workspace.document.replaced.connect(self._size_names)
         span.changed.connect(self._place_time_bar)
         self._place_time_bar()
         for bar in (self._time_bar, self.rows.scroll_bar):
@@ -89,10 +90,15 @@ class TimelineSplitter(QSplitter):
             self.setSizes([5800, 4200] if stacked else [6800, 3200])
 
             self.plots.ci.setContentsMargins(0, 0, self.rows.scroll_bar.sizeHint().width() * stacked, 6)
-        names = min(max(self.width() // 3, _NAMES_WIDTHS[0]), _NAMES_WIDTHS[1])
-        self.rows.set_axis_width(names)
-        self.plots.set_axis_width(names if stacked else AXIS_WIDTH)
+        self._size_names()
         super().resizeEvent(event)
+
+    def _size_names(self) -> None:
+        """Streets have longer names than links."""
+        share = 5 if self._workspace.document.scenario.kind == "contacts" else 3
+        names = min(max(self.width() // share, _NAMES_WIDTHS[0]), _NAMES_WIDTHS[1])
+        self.rows.set_axis_width(names)
+        self.plots.set_axis_width(names if self.orientation() == Qt.Orientation.Vertical else AXIS_WIDTH)
 
     def _place_time_bar(self) -> None:
         span, bar = self._span, self._time_bar

@@ -97,7 +97,7 @@ CAPACITY = Attribute(
     hides_if_absent=True,
 )
 STORAGE = field(
-    "storage", "room to wait", q.AMOUNT, "The most that can wait here on its way, beside what starts here"
+    "storage", "{storage}", q.AMOUNT, "The most that can wait here on its way, beside what starts here"
 )
 ANTENNAS = field(
     "antennas",

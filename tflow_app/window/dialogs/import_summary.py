@@ -15,30 +15,29 @@ from tflow_core.model.units import format_amount
 from tflow_core.model.words import counted, listed, words_for
 
 _OPTION = re.compile(r"(?<=\()option (\w+)(?=\))")
+_MAP_IDS = re.compile(r" \((?:way|node|relation|link|edge|feature) [^()]*\)$")
 
 
 def size_of(scenario: Scenario) -> str:
     words, windows = words_for(scenario), sum(len(edge.windows) for edge in scenario.edges)
     parts = [counted(len(scenario.nodes), words.node), counted(len(scenario.edges), words.edge)]
-    if windows != len(scenario.edges):
+    if windows > len(scenario.edges) or scenario.kind == "contacts":
         parts.append(counted(windows, words.window))
     if scenario.supply:
         parts.append(format_amount(scenario.supply, scenario.unit))
     return " · ".join(parts)
 
 
-def notes_on(imported: Imported, earlier: tuple[str, ...]) -> Iterator[tuple[str, str]]:
-    """A severity and a text each. What was lost comes first."""
+def notes_on(imported: Imported, earlier: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    """A severity and a text each, with any ids of a map in a tooltip. What was lost comes first."""
     if read := [f"{count:,} {what}" for what, count in imported.notes.read.items()]:
         yield "note", f"Read {listed(read, 8)}."
     labels = {option.name: f"see “{option.label}”" for option in imported.format.options}
     own = imported.notes.warnings()
     notes = [note for note in imported.scenario.warnings if note in own or note not in earlier]
     for note in sorted(notes, key=lambda note: not note.startswith("Skipped")):
-        yield (
-            "warning" if note.startswith("Skipped") else "note",
-            _OPTION.sub(lambda name: labels.get(name[1], name[0]), note),
-        )
+        text = _OPTION.sub(lambda name: labels.get(name[1], name[0]), note)
+        yield "warning" if note.startswith("Skipped") else "note", _MAP_IDS.sub("", text), text
     if not imported.notes.skipped:
         yield "note", "Nothing was skipped."
 

@@ -79,6 +79,7 @@ def test_a_contact_plan_leads_to_traffic_and_to_a_diff(window, qtbot, tmp_path, 
     window.workspace.selection.set(windows=[(window.workspace.document.scenario.edges[0].id, 0)])
     enter(named(window.inspector, "Closes"), "130")
     click(named(window.steps, "Step: Export"))
+    QApplication.processEvents()
     choose_file(monkeypatch, tmp_path / "trim.diff")
     with dialogs("Export…"):
         click(named(window.steps, "The changes alone (diff)…"))

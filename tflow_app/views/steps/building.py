@@ -114,7 +114,7 @@ class PassagesEditor(StepEditor):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.add_text("Click from each room to a stair or an exit. A click on an empty spot makes a corner.")
-        draw = partial(workspace.steps.drawing_wanted.emit, "roads")
+        draw = partial(self.draw_on_any_floor, "roads")
         self.add_choice("Draw doors and corridors", draw, "Esc ends a chain")
         self.add_choice("Edit as a table", "Edges", "Widths, lengths and capacities")
         self._loose = self.add_text(role="error")

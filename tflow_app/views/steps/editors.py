@@ -116,7 +116,7 @@ class ExitsEditor(ThingsEditor):
             self.add_draw_button("Area", "exits", "Draw the area to get out of"),
             self.add_draw_button("Shelter", "shelters", "Draw around a shelter, a refuge or a safe area"),
         )
-        mark = partial(self.steps.drawing_wanted.emit, "sink")
+        mark = partial(self.draw_on_any_floor, "sink")
         self.add_choice("Mark exits on the map", mark, "Click each one. Click it again to take it back.")
         self._facts, self._faults = self.add_text(), self.add_text(role="error")
         self.column.addStretch(1)

@@ -45,6 +45,11 @@ class StepEditor(QWidget):
         self.column.addWidget(made)
         return made
 
+    def draw_on_any_floor(self, tool: str) -> None:
+        """A floor that was left on show would hide where the drawing belongs."""
+        self.workspace.floor.show()
+        self.workspace.steps.drawing_wanted.emit(tool)
+
     def refresh(self) -> None:
         raise NotImplementedError
 

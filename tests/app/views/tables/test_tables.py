@@ -74,10 +74,11 @@ def test_sorting_and_filtering(show, workspace):
     table = show(TablePanel(workspace, EDGES))
     header = table.view.horizontalHeader()
     QTest.mouseClick(header.viewport(), LEFT, pos=header.rect().topLeft() + header.rect().center() / 40)
-    assert table.model.ids == ["back", "door", "gate"]
+    names = [table.model.shown(row, 1) for row in range(3)]
+    assert names == ["hall → Lobby", "Lobby → exit", "Lobby → hall"] and not table.model.text(0, 1)
     for text, ids in (
         ("bridge", ["gate"]),
-        ("HALL lob", ["back", "door"]),
+        ("HALL lob", ["door", "back"]),
         ("travel < 8 s", ["gate"]),
         ("zz", []),
     ):

@@ -12,6 +12,7 @@ from tflow_app.state.result import Result
 from tflow_app.widgets.theme import LIGHT
 from tflow_core import Closure, Node, Sink, load, solve
 from tflow_core.model.editing import put
+from tflow_core.model.words import node_label
 from tflow_core.plans.answer import Bottleneck
 
 
@@ -71,6 +72,6 @@ def test_people_get_out_by_a_named_exit_and_data_is_delivered(qapp):
     nameless = put(hall, [Node("1204189625", 60, 0, sink=Sink())])
     labels = said(scene_of(result_of(hall, bottlenecks=(Bottleneck("bc", 10, 60),))))
     assert "100 people out" in labels.values() and "Bottleneck" in labels
-    assert "East exit" in said(scene_of(result_of(nameless)))
+    assert node_label(nameless, "1204189625") in said(scene_of(result_of(nameless)))
     data = replace(hall, kind="contacts", unit="bytes")
     assert "100 B delivered" in said(scene_of(result_of(data))).values()

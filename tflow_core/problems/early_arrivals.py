@@ -72,12 +72,11 @@ def nodes_without_room(answer: Answer) -> tuple[str, ...]:
     grid = grid_of(scenario)
     rows = np.unique(window_rows(scenario, grid.start, plan.edge, plan.start * plan.tick // step))
     rows = rows[in_units(columns.transit.take(rows), step)[0] < grid.transit[rows]]
-    heads = [scenario.nodes[k] for k in np.unique(columns.edge_head[columns.edge[rows]])]
-    tight = tuple(
-        node.id
-        for node in heads
-        if (node.storage is not None or not may_wait) and not (node.sink and node.sink.capacity is None)
-    )
+    # An unlimited sink takes whatever comes early, unless some of it has to go on.
+    open_sinks = [k for k, node in enumerate(scenario.nodes) if node.sink and node.sink.capacity is None]
+    ends = np.setdiff1d(open_sinks, columns.edge_tail[plan.edge])
+    heads = (scenario.nodes[k] for k in np.setdiff1d(columns.edge_head[columns.edge[rows]], ends))
+    tight = tuple(node.id for node in heads if node.storage is not None or not may_wait)
     if not tight or answer.time is None or question_of(answer).plan != "standard":
         return tight
     exact_step = common_unit(step, plan.tick, *{columns.windows[row].transit for row in rows})

@@ -104,7 +104,7 @@ def ask_quickest(scenario, rng):
 
 def ask_cost(scenario, rng):
     check_amount(answer := solve(scenario, "min-cost"))
-    assert answer.cost == answer.result.cost_bound == least_cost_by(scenario, answer.time)
+    assert answer.cost == answer.result.cost_bound == least_cost_by(answer.scenario, answer.time)
     return answer
 
 
@@ -175,7 +175,8 @@ def test_the_solvers_are_right_with_the_check_of_plans_switched_off(monkeypatch)
     monkeypatch.setattr(checker, "fail", lambda reason: None)
     monkeypatch.setattr(checker._Ledger, "fits", lambda *given: True)
     hard = (1148, 1386, b"\xa3\x81\xeeQ\xdd\xbe;\xc1", b"\x87\x9a\xda\xea\xd8\\\x123")
-    for key in (*range(150), *hard, b"\t6:w\x9c\xb2\xb4P"):
+    hidden_waits = (b"\t6:w\x9c\xb2\xb4P", b"\xe0n\xbdF\r^E\xc1", b"LE\xcb>\x99\xa0\xd9\x90")
+    for key in (*range(150), *hard, *hidden_waits):
         check_example(random.Random(key))
 
 

@@ -48,7 +48,6 @@ def mars(window: MainWindow) -> None:
 def town(window: MainWindow) -> None:
     show(window, load("example:town"))
     roads = window.workspace.document.scenario.edges
-    window.timeline.only.setCurrentText("Bottlenecks")
     window.workspace.selection.set(edges=[road.id for road in roads if road.name == "Mill bridge"])
     window.workspace.clock.seek(27 * 60)
 

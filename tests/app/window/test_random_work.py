@@ -37,6 +37,7 @@ class User:
 
     def edit_in_inspector(self):
         self.select()
+        self.window.edit_values()
         inspector = self.window.inspector
         controls = [*inspector.findChildren(ValueField), *inspector.findChildren(QCheckBox)]
         control = self.random.choice([control for control in controls if control.isVisible()])

@@ -35,7 +35,8 @@ def file(hall_window, tmp_path):
 
 def test_save_clears_the_mark_and_takes_what_is_being_typed(hall_window, file):
     assert hall_window.isWindowModified()
-    named(hall_window.inspector, "Name").setFocus()
+    press(hall_window, Qt.Key.Key_Comma)
+    assert hall_window.focusWidget() is named(hall_window.inspector, "Name")
     QTest.keyClick(hall_window.focusWidget(), Qt.Key.Key_End)
     QTest.keyClicks(hall_window.focusWidget(), " too")
     press(hall_window, Qt.Key.Key_S)

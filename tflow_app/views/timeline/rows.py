@@ -94,11 +94,14 @@ class RowList:
         return len(self.items)
 
     def update(self, *, hold: bool = False, keep_selected: bool = False) -> None:
-        """Catch up. With `hold` no row comes or goes for a new answer or selection; with `keep_selected`,
-        none does for a selection among the rows."""
+        """Catch up.
+
+        With `hold`, no row comes or goes for a new answer or selection. With `keep_selected`, none does for
+        a selection among the rows.
+        """
         workspace, only = self._workspace, self.listing.only
         scenario, selection = workspace.document.scenario, workspace.selection
-        if not hold:
+        if not hold and only != "all":
             self._answers += self._result is not workspace.solver.result
             self._result = workspace.solver.result
             if not (keep_selected and self._lists(selection.edges)):
@@ -213,7 +216,7 @@ def _street_words(scenario: Scenario, edge: Edge) -> tuple[str, str]:
 
 
 def _opens_or_closes(edge: Edge) -> bool:
-    return any(window.start or window.end is not None for window in edge.windows)
+    return bool(edge.windows and (edge.windows[0].start or edge.windows[0].end is not None))
 
 
 def _by_name(scenario: Scenario, rows: Iterable[int]) -> list[int]:

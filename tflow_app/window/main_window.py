@@ -71,7 +71,7 @@ class MainWindow(QMainWindow):
         self.report_exports = ReportExports(self, workspace)
         self.antennas = AntennasPanel(workspace, self.export)
         self._titled = self._tabbed_panels()
-        self.lower = LowerPanel(self._titled, self.transport)
+        self.panels = LowerPanel(self._titled, self.transport)
         self.menus = Menus(self)
         self.addToolBar(self.menus.tool_bar)
         self._arrange()
@@ -124,7 +124,7 @@ class MainWindow(QMainWindow):
             self.steps.open_next()
 
     def show_panel(self, panel: QWidget) -> None:
-        self.lower.show_panel(panel)
+        self.panels.show_panel(panel)
 
     def _show_page(self, title: str) -> None:
         if panel := self._titled.get(title):
@@ -174,14 +174,14 @@ class MainWindow(QMainWindow):
         self._splitters["right"].setSizes([6000, 4000])
         self._shares = dict(_SHARES)
         self._is_laid_out = True
-        self.lower.fold(False)
+        self.panels.fold(False)
         self._size_lower_panel()
 
     @property
     def _lower_size(self) -> str:
         return (
             "brief"
-            if self.lower.stack.currentWidget() is self.timeline and self.timeline.is_brief
+            if self.panels.stack.currentWidget() is self.timeline and self.timeline.is_brief
             else "full"
         )
 
@@ -191,11 +191,11 @@ class MainWindow(QMainWindow):
 
     def _keep_lower_size(self) -> None:
         above, below = self._under_map.sizes()
-        if not self.lower.folded:
+        if not self.panels.folded:
             self._shares[self._lower_size] = below / (above + below)
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        panels = self.steps, self.editor, self.results, self.inspector, self.lower.stack, self.lower
+        panels = self.steps, self.editor, self.results, self.inspector, self.panels.stack, self.panels
         return (self.planning and step_focus(self, panels, forward)) or super().focusNextPrevChild(forward)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -250,7 +250,7 @@ class MainWindow(QMainWindow):
         hbox(self.steps, (across, 1), on=planning, margins=0, spacing=0)
         for splitter, first, second in (
             (across, left, right),
-            (left, self.editor, self.lower),
+            (left, self.editor, self.panels),
             (right, self.results, self.inspector),
         ):
             splitter.addWidget(first)
@@ -266,7 +266,7 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         document = self.workspace.document
-        self.lower.changed.connect(self._size_lower_panel)
+        self.panels.changed.connect(self._size_lower_panel)
         self.timeline.brevity_changed.connect(self._size_lower_panel)
         self._under_map.splitterMoved.connect(self._keep_lower_size)
         self.workspace.selection.changed.connect(self._follow_selection)
@@ -283,7 +283,7 @@ class MainWindow(QMainWindow):
 
     def _start_afresh(self) -> None:
         booked = any(node.antennas is not None for node in self.workspace.document.scenario.nodes)
-        self.lower.show_panel(self.antennas if booked else self.timeline, focus=False)
+        self.panels.show_panel(self.antennas if booked else self.timeline, focus=False)
         self._follow_selection()
         self._show_planning(True)
 
@@ -317,7 +317,7 @@ class MainWindow(QMainWindow):
         self.statusBar().showMessage(remark, _REMARK_MS)
 
     def _count_problems(self, count: int) -> None:
-        self.lower.describe(
+        self.panels.describe(
             self.problems, f"Problems ({count:,})" if count else "Problems", pinned=bool(count)
         )
 
@@ -330,9 +330,9 @@ class MainWindow(QMainWindow):
         sizes = counted(len(scenario.nodes), words.node), counted(len(scenario.edges), words.edge)
         self._size_label.setText(" · ".join(sizes))
         booked = any(node.antennas is not None for node in scenario.nodes)
-        self.lower.describe(self.antennas, "Bookings", pinned=booked, offered=may_have_antennas(scenario))
+        self.panels.describe(self.antennas, "Bookings", pinned=booked, offered=may_have_antennas(scenario))
         for table, noun in ((self.node_table, words.node), (self.edge_table, words.edge)):
-            self.lower.describe(table, f"{noun.capitalize()}s")
+            self.panels.describe(table, f"{noun.capitalize()}s")
 
 
 def _other_files(data: QMimeData) -> list[str]:

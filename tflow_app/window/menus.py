@@ -142,7 +142,7 @@ class Menus:
         menu.addSeparator()
         playback = menu.addMenu("Play&back")
         playback.addActions(window.transport.playback_actions)
-        self._need_a_scenario += [playback.menuAction(), menu.addMenu(window.lower.menu)]
+        self._need_a_scenario += [playback.menuAction(), menu.addMenu(window.panels.menu)]
         themes, group = menu.addMenu("&Theme"), QActionGroup(window)
         for mode, title in MODES.items():
             action = command(group, title, partial(window.choose_theme, mode))

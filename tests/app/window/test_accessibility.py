@@ -85,7 +85,7 @@ def test_the_window_in_each_of_its_states(window, qtbot):
     states = ({"nodes": ["lander"]}, {"edges": [edge]}, {"windows": [(edge, 0)]}, {})
     for index, chosen in enumerate(states):
         selection.set(**chosen)
-        window.show_panel(window.lower.stack.widget(index))
+        window.show_panel(window.panels.stack.widget(index))
         window.results.tabs.setCurrentIndex(index % window.results.tabs.count())
         found |= faults(window)
     press(window, Qt.Key.Key_W)

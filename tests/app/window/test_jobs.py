@@ -129,9 +129,9 @@ def test_a_towns_timeline_is_brief_until_all_roads_are_asked_for(window, qtbot):
 
     assert listed()[0] == answer.result.queues[0].edge and listed()[-1] == closing.id and len(listed()) < 10
     window.workspace.selection.set(edges=["5,4>5,5"])
-    assert listed()[-1] == "5,4>5,5" and window.lower.height() < window.height() / 4
+    assert listed()[-1] == "5,4>5,5" and window.panels.height() < window.height() / 4
     click(timeline.show_all)
-    assert len(listed()) == len(town.edges) and window.lower.height() > window.height() / 4
+    assert len(listed()) == len(town.edges) and window.panels.height() > window.height() / 4
     names = [timeline.rows.label(row) for row in timeline.rows.items]
     assert names[:3] == ["Mühlbrücke", "Mühlbrücke", "Quay"] and not any(
         id in names[3] for id in ("0,0", "0,1")
@@ -139,7 +139,7 @@ def test_a_towns_timeline_is_brief_until_all_roads_are_asked_for(window, qtbot):
 
 
 def test_the_inspector_and_the_rarer_panels_show_only_when_wanted(hall_window):
-    window, tabs = hall_window, hall_window.lower.tabs
+    window, tabs = hall_window, hall_window.panels.tabs
     assert not window.inspector.isVisible()
     window.workspace.selection.set(nodes=["lobby"])
     assert named(window.inspector, "Name").text() == "Lobby"
@@ -151,6 +151,6 @@ def test_the_inspector_and_the_rarer_panels_show_only_when_wanted(hall_window):
         window.show_panel(panel)
         assert [tabs.tabText(k) for k in range(tabs.count()) if tabs.isTabVisible(k)] == titles
     before = window.editor.height()
-    click(named(window.lower, "Hide or show the panel"))
+    click(named(window.panels, "Hide or show the panel"))
     QApplication.processEvents()
     assert window.editor.height() > before + 80

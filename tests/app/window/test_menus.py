@@ -15,8 +15,8 @@ def test_an_open_menu_keeps_its_letters_from_the_map(hall_window, qtbot):
 
 
 def test_the_playback_controls_share_a_row_with_the_tabs_only_if_there_is_room(hall_window, qtbot):
-    tabs, transport = hall_window.lower.tabs, hall_window.transport
+    tabs, transport = hall_window.panels.tabs, hall_window.transport
     qtbot.waitUntil(lambda: tabs.geometry().right() < transport.x())
     hall_window.show_panel(hall_window.what_ifs)
-    hall_window.lower.setFixedWidth(tabs.sizeHint().width() + 150)
+    hall_window.panels.setFixedWidth(tabs.sizeHint().width() + 150)
     qtbot.waitUntil(lambda: transport.geometry().bottom() < tabs.y())

@@ -28,7 +28,7 @@ class ProblemsPanel(QWidget):
         self.list = NoteList("Problems", "Click a problem to go to its spot")
         self.list.itemClicked.connect(self._go_to)
         self.list.itemActivated.connect(self._go_to)
-        empty = plain_label("No problems found.", "muted")
+        self._empty = empty = plain_label("No problems found.", "muted")
         empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setProperty("role", "paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -67,7 +67,7 @@ class ProblemsPanel(QWidget):
         )
         self.list.show_notes(notes, self._workspace.theme.colours)
         self._pages.setCurrentIndex(bool(self.diagnostics))
-        self.setFocusProxy(self._pages.currentWidget())
+        self.setFocusProxy(self.list if self.diagnostics else self._empty)
 
     def _go_to(self, item: QListWidgetItem) -> None:
         diagnostic, scenario = self.diagnostics[self.list.row(item)], self._workspace.document.scenario

@@ -35,7 +35,7 @@ def _used(workspace: Workspace) -> Container[str]:
     if (result := workspace.solver.result) is None:
         return ()
     used = compress(result.answer.scenario.edges, result.motion.carried.tolist())
-    return {road_of(result, edge.id) for edge in used}
+    return {road for edge in used if (road := road_of(result, edge.id))}
 
 
 def _bottlenecks(workspace: Workspace) -> Container[str]:

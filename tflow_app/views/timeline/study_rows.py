@@ -50,7 +50,8 @@ def study_rows(study: Study) -> list[StudyRow]:
             steps = tuple((t, ratio(k + up, len(times))) for k, t in enumerate(times) for up in (0, 1))
             words = _span("spreads" if times[0] < times[-1] else "unsafe", times[0], times[-1])
             rows.append(StudyRow(hazard.name, (hazard,), steps, None, "hazard", words))
-    for zone in (*study.zones, *(floor for floor in study.floors if floor.order or floor.ready)):
+    ordered: list[Zone | Floor] = [*study.zones, *(f for f in study.floors if f.order or f.ready)]
+    for zone in ordered:
         alike[zone.order, zone.ready or study.ready].append(zone)
     if study.ready or (not study.zones and (study.people or alike)):
         alike.setdefault((0, study.ready), [])
@@ -67,7 +68,8 @@ def study_rows(study: Study) -> list[StudyRow]:
         ("reversed", study.contraflows),
         ("holds", study.factors),
     ):
-        for each in sorted(things, key=lambda each: (each.start, natural_order(each.name))):
+        timed: list[Any] = [*things]
+        for each in sorted(timed, key=lambda each: (each.start, natural_order(each.name))):
             level, words = ((each.start, 0), (each.start, 1)), _span(verb, each.start, each.end)
             rows.append(StudyRow(each.name, (each,), level, each.end, "muted", words))
     return rows

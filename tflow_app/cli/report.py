@@ -15,7 +15,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help=FILE_HELP)
     add("-o", "--output", metavar="OUT", required=True, help="a report (.pdf, .html), .png, .svg or .gif")
-    add("--fixes", action=BooleanOptionalAction, help="rank what to fix first (default: in small networks)")
+    add(
+        "--fixes",
+        action=BooleanOptionalAction,
+        help="look for measures for as long as it takes, or not at all (default: for under a minute)",
+    )
+    add("--appendix", action="store_true", help="add the long tables after the six pages")
     add("--picture", choices=PICTURES, default="map", help="what a .png or .svg shows (default: map)")
     add("--size", metavar="WxH", default="{}x{}".format(*SIZE), help="of a picture (default: %(default)s)")
     add("--frames", metavar="N", type=int, default=FRAMES, help="of a .gif (default: %(default)s)")
@@ -29,7 +34,12 @@ def run(arguments: Namespace) -> int:
             f"--size: expected a width and a height, as in 960x600, found {quoted(arguments.size)}"
         )
     size = int(sides[1]), int(sides[2])
-    look = {"picture": arguments.picture, "size": size, "frames": arguments.frames}
+    look = {
+        "picture": arguments.picture,
+        "size": size,
+        "frames": arguments.frames,
+        "appendix": arguments.appendix,
+    }
     checked_suffix(arguments.output, **look)
     answer = ask(load_file(arguments).scenario, arguments)
     with console.progress_line() as progress:

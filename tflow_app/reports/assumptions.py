@@ -1,120 +1,247 @@
-"""What a reader must know before acting on an answer."""
+"""What a reader must know before acting on an answer: the main points for page one, and then the rest."""
 
-from tflow_app.reports.content import Block, Text
-from tflow_app.reports.wording import left_out, subject
+import re
+from collections import defaultdict
+
+from tflow_app.reports.content import Block, Table, Text, bullets, columns
+from tflow_app.reports.subject import Subject
+from tflow_app.reports.wording import readiness, topic
+from tflow_app.state.findings import standing
 from tflow_core.formats.registry import FORMATS
+from tflow_core.model.floor_edits import closures_of
+from tflow_core.model.floors import stairs_of
+from tflow_core.model.names import is_outdoors
 from tflow_core.model.numbers import Number
-from tflow_core.model.scenario import Scenario
-from tflow_core.model.study import Closure, Contraflow, Factor, Hazard
+from tflow_core.model.precision import is_rough
+from tflow_core.model.scenario import Edge, Scenario
+from tflow_core.model.study import Closure, Contraflow, Factor
 from tflow_core.model.traffic import POOLED, pooled_nodes
-from tflow_core.model.units import format_amount, format_duration, format_moment, format_number
-from tflow_core.model.words import counted, edge_label, listed, words_for
+from tflow_core.model.units import format_duration, format_moment, format_number
+from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.table import question_of
+from tflow_core.results import OneRouteResult
 
-_MOST_NOTES = 40
+_NAMED_ON_PAGE_ONE, _NOTES = 6, 16
+_ROUTINE = "Rounded to the resolution"
+_FOR_THE_IMPORTER = re.compile(
+    r" \((?:options? |--|LAYER#|(?:way|node|feature|line|row|link|edge)s? [-\d])[^()]*\)"
+)
 _BEST_CASE = {
-    "Evacuation": "The plan is a best case. Everyone sets out when told and keeps to the route given, and "
-    "nothing slows down as it fills. It does not predict how a crowd or traffic will behave: allow a margin.",
-    "Flow": "The plan is a best case, in which every capacity can be used in full. Allow a margin.",
-    "Contact plan": "The plan is a best case. Every contact happens as planned and at its full rate, and "
-    "data may be split anywhere. Allow a margin for overhead and lost passes.",
+    "Evacuation": "This is a best case, and no forecast: everyone keeps to a route and a time of their own.",
+    "Flow": "This is a best case, in which every capacity can be used in full. Allow a margin.",
+    "Contact plan": "Every contact happens as planned and at its full rate. Allow for overhead and lost passes.",
 }
+_ESTIMATE = (
+    "Times are estimates, and no forecast: all keep to their route, and nothing slows down as it fills."
+)
+_THREE_FIGURES = (
+    "With the plan, each source has one route, all leave as soon as they are ready, and queues are first come, "
+    "first served. It is the best that a search found. Left to themselves, all take their quickest way to the "
+    "nearest exit. In the best case everyone has a route and a time of their own, which nobody could order."
+)
 
 
-def assumptions(answer: Answer, deadline: Number | None) -> list[Block]:
-    scenario, words = answer.scenario, words_for(answer.scenario)
-    lines = [_BEST_CASE[subject(scenario)], _size(scenario)]
-    if scenario.kind == "contacts" and len(scenario.columns.sink_node) > 1:
+def _period(scenario: Scenario, start: Number, end: Number | None) -> str:
+    until = "" if end is None else f" until {format_moment(end, scenario.epoch)}"
+    return f"from {format_moment(start, scenario.epoch) if start else 'the start'}{until}"
+
+
+def _shut_periods(edge: Edge) -> list[tuple[Number, Number | None]]:
+    periods: list[tuple[Number, Number | None]] = []
+    since: Number | None = 0
+    for window in (window for window in edge.windows if window.rate != 0):
+        if since is not None and window.start > since:
+            periods.append((since, window.start))
+        since = window.end
+    return periods if since is None else [*periods, (since, None)]
+
+
+def _closed(scenario: Scenario) -> tuple[list[str], list[str]]:
+    """The stairs that are blocked, and whatever else is closed, each with its times."""
+    if scenario.kind == "contacts":
+        return [], []
+    stairs = {name: closures_of(scenario, flights) for name, flights in stairs_of(scenario).items()}
+    blocked = [
+        f"{name} {_period(scenario, each.start, each.end)}" for name in stairs for each in stairs[name]
+    ]
+    closed = []
+    for closure in scenario.study.closures:
+        names = dict.fromkeys(edge_label(scenario, scenario.edge(id)) for id in closure.edges)
+        if ways := listed([name for name in names if name not in stairs], 3):
+            closed.append(
+                f"{ways}{f' ({closure.name})' * (closure.name not in ways)} {_period(scenario, closure.start, closure.end)}"
+            )
+    shut: dict[tuple[Number, Number | None], dict[str, None]] = defaultdict(dict)
+    for edge in scenario.edges:
+        for period in _shut_periods(edge):
+            shut[period][edge_label(scenario, edge)] = None
+    closed += [
+        f"{name} {_period(scenario, *period)}"
+        for period in sorted(shut, key=lambda p: p[0])
+        for name in shut[period]
+    ]
+    return blocked, closed
+
+
+def closures(scenario: Scenario) -> list[str]:
+    """A line for blocked stairs, and one for other closures."""
+    pairs = zip(("Blocked", "Closed"), _closed(scenario), strict=True)
+    return [f"{label}: {listed(items, _NAMED_ON_PAGE_ONE)}." for label, items in pairs if items]
+
+
+def closure_table(scenario: Scenario) -> list[Block]:
+    """Nothing, if page one names them all."""
+    blocked, closed = _closed(scenario)
+    if max(len(blocked), len(closed)) <= _NAMED_ON_PAGE_ONE + 1:
+        return []
+    return [Table(columns(("Closed", 1)), [(each,) for each in (*blocked, *closed)], 15, "closure")]
+
+
+def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
+    stated, study = answer.stated, answer.stated.study
+    lines = _setting_out(answer) if is_rough(stated) else []
+    hazards = [
+        f"{each.name} {_period(stated, max(min(stage.time for stage in each.stages) + each.delay, 0), None)}"
+        for each in study.hazards
+        if each.stages
+    ]
+    lost = [name for name, _ in answer.derived.lost] if answer.derived else []
+    if hazards:
+        lines.append(
+            f"Hazard: {listed(hazards, 3)}.{f' It takes away {counted(len(lost), words_for(stated).sink)}.' * bool(lost)}"
+        )
+    if changes := [*(_in_force(stated, each) for each in (*study.contraflows, *study.factors))]:
+        lines.append(f"In force: {listed(changes, 3)}.")
+    if stated.margin:
+        lines.append(f"{format_duration(stated.margin)} at each end of every pass is left unused.")
+    if stated.kind == "contacts" and len(answer.scenario.columns.sink_node) > 1:
         lines.append(POOLED)
     if deadline is not None:
-        lines.append(f"The deadline is {format_moment(deadline, scenario.epoch)}.")
-    lines += _study(answer.stated) + _closures(answer.stated)
-    if scenario.unit == "vehicles" and scenario.persons_per_vehicle:
-        lines.append(f"Persons in each vehicle: {format_number(scenario.persons_per_vehicle)}.")
-    if scenario.columns.storage.unlimited.all():
-        lines.append(f"No {words.node} has a limit on how much can wait there.")
+        lines.append(f"The deadline is {format_moment(deadline, stated.epoch)}.")
+    if count := sum(note.severity == "high" for note in stated.assumptions):
+        what = (
+            "lanes, speeds or capacities"
+            if stated.unit == "vehicles"
+            else "speeds or widths"
+            if is_rough(stated)
+            else "rates"
+        )
+        lines.append(
+            f"The data had gaps. {counted(count, 'guess').replace('guesss', 'guesses')}, such as of {what}, could change the answer; see the last page."
+        )
+    return [*lines, _ESTIMATE if isinstance(answer.result, OneRouteResult) else _BEST_CASE[topic(stated)]]
+
+
+def _in_force(scenario: Scenario, thing: Closure | Contraflow | Factor) -> str:
+    shares = ""
+    if isinstance(thing, Factor):
+        shares = f" ({float(thing.capacity):.0%} of capacity, {float(thing.speed):.0%} of speed)"
+    return f"{thing.name}{shares} {_period(scenario, thing.start, thing.end)}"
+
+
+def _setting_out(answer: Answer) -> list[str]:
+    stated, study, heads = answer.stated, answer.stated.study, answer.headcount
+    parts = (*study.zones, *study.floors)
+    if study.people or study.rooms or study.ready or parts:
+        line = f"People set out {readiness(study.ready)}{' from their order' * bool(study.ready)}"
+        own = [part.name for part in parts if part.ready]
+        line += f", except in {listed(own, 3)}." if own else "."
+        later = [f"{part.name} at {format_moment(part.order, stated.epoch)}" for part in parts if part.order]
+        line += f" Later orders: {listed(later, 3)}." if later else ""
+    else:
+        last = max(
+            (supply.until or supply.at for node in stated.nodes for supply in node.supplies), default=0
+        )
+        line = (
+            f"The last are ready to leave after {format_duration(last)}."
+            if last
+            else "Everyone is ready to leave at once."
+        )
+    if stated.unit == "vehicles" and stated.persons_per_vehicle:
+        line += f" A vehicle takes {format_number(stated.persons_per_vehicle)} people."
+    return [
+        line + (f" Another {heads.staying:,} stay, and are not counted." if heads and heads.staying else "")
+    ]
+
+
+def _plain(note: str) -> str:
+    """Without the options and the ids, which serve only whoever imports the data."""
+    return _FOR_THE_IMPORTER.sub("", note).rstrip(".") + "."
+
+
+def own_warnings(answer: Answer) -> list[str]:
+    """Those of the study and the solve, which unlike an import's are about this very answer."""
+    known = {note.text for note in answer.stated.assumptions} | {POOLED}
+    return [_plain(text) for text in answer.warnings if text not in known and not text.startswith(_ROUTINE)]
+
+
+def method(subject: Subject) -> list[Block]:
+    """How the answer was found, and all the notes on its input."""
+    answer = subject.shown.answer
+    scenario, stated, words = answer.scenario, answer.stated, words_for(answer.scenario)
+    asked = subject.asked
+    lines = [
+        f"The question: {question_of(asked).help[:1].lower()}{question_of(asked).help[1:]}",
+        *_options(asked),
+    ]
+    if subject.compares:
+        lines = [_THREE_FIGURES, *lines[1:]]
+    if proof := subject.best if subject.compares else answer:
+        lines.append(("The best case: " if subject.compares else "") + "{}. {}".format(*standing(proof)))
+    if isinstance(answer.result, OneRouteResult):
+        junction = ", and nobody gives way at a junction" if is_outdoors(scenario) else ""
+        lines.append(f"The plan passed an independent check. In it, queues take up no room{junction}.")
+    lines.append(_size(answer))
     if not answer.plan.continuous:
         lines.append(
             f"Time runs in steps of {format_duration(scenario.resolution)}. Whatever falls between steps is "
             f"rounded to the safe side: {words.transit}s up, and {words.window}s inwards."
         )
-    lines += _method(answer)
-    if scenario.format != "tflow" and scenario.format in FORMATS:
-        lines.append(f"The network was read as {FORMATS[scenario.format].title}.")
-    if scenario.credit:
-        lines.append(f"Data: {scenario.credit}")
-    blocks: list[Block] = [Text(line, "bullet") for line in (*lines, *answer.warnings[:_MOST_NOTES])]
-    return blocks + left_out(answer.warnings, _MOST_NOTES, "note", "first", "tflow solve prints them all.")
+    if stated.format != "tflow" and stated.format in FORMATS:
+        lines.append(f"The network was read as {FORMATS[stated.format].title}.")
+    if stated.credit:
+        lines.append(f"Data: {stated.credit}")
+    return [*([Text(stated.description)] if stated.description else []), *bullets(lines), *_notes(answer)]
 
 
-def _size(scenario: Scenario) -> str:
+def _notes(answer: Answer) -> list[Block]:
+    """Those that could change the answer come first."""
+    rows = dict.fromkeys(own_warnings(answer), "yes")
+    for severity, matters in (("high", "yes"), ("low", "hardly")):
+        rows |= {
+            _plain(note.text): matters for note in answer.stated.assumptions if note.severity == severity
+        }
+    heads = columns(("Note on the input", 1), "Matters")
+    return [Table(heads, list(rows.items()), _NOTES, "note", "the most important")] if rows else []
+
+
+def _size(answer: Answer) -> str:
+    scenario, stated = answer.scenario, answer.stated
     words, nodes = words_for(scenario), pooled_nodes(scenario) if scenario.traffic else scenario.nodes
     sources, sinks = sum(bool(node.supplies) for node in nodes), sum(bool(node.sink) for node in nodes)
-    amount = (
-        "as much as possible" if scenario.supply is None else format_amount(scenario.supply, scenario.unit)
+    waiting = " There is no limit on how much can wait on the way." * bool(
+        scenario.columns.storage.unlimited.all()
     )
     return (
-        f"The network has {counted(len(nodes), words.node)} and "
-        f"{counted(len(scenario.edges), 'one-way ' + words.edge)}. To be moved: {amount}, "
-        f"from {counted(sources, words.source)} to {counted(sinks, words.sink)}."
+        f"The network has {counted(len(stated.nodes), words.node)} and {counted(len(stated.edges), 'one-way ' + words.edge)}, "
+        f"with {counted(sources, words.source)} and {counted(sinks, words.sink)}.{waiting}"
     )
 
 
-def _study(scenario: Scenario) -> list[str]:
-    study = scenario.study
-
-    def period(thing: Closure | Contraflow | Factor) -> str:
-        end = "" if thing.end is None else f" to {format_moment(thing.end, scenario.epoch)}"
-        return f"{thing.name} from {format_moment(thing.start, scenario.epoch)}{end}"
-
-    def first(hazard: Hazard) -> str:
-        time = max(min((stage.time for stage in hazard.stages), default=0) + hazard.delay, 0)
-        return f"{hazard.name} from {format_moment(time, scenario.epoch)}"
-
-    special = [zone for zone in study.zones if zone.order or zone.ready or zone.share != 1]
-    rows = {
-        "People": [f"{round(people.count):,} in {people.name}" for people in study.people],
-        "Ready after the order": [study.ready] if study.ready else [],
-        "Orders": [
-            f"{zone.name} at {format_moment(zone.order, scenario.epoch)} "
-            f"({float(zone.share):.0%} leave, ready {zone.ready or study.ready or 'at once'})"
-            for zone in special
-        ],
-        "Hazards": [first(hazard) for hazard in study.hazards],
-        "Closed": [period(closure) for closure in study.closures],
-        "Reversed": [period(contraflow) for contraflow in study.contraflows],
-        "Conditions": [
-            f"{period(each)} ({float(each.capacity):.0%} of capacity, {float(each.speed):.0%} of speed)"
-            for each in study.factors
-        ],
-    }
-    return [f"{label}: {listed(items, 12)}." for label, items in rows.items() if items]
-
-
-def _closures(scenario: Scenario) -> list[str]:
-    if scenario.kind == "contacts":
-        return []
-    ends = {
-        (end, edge_label(scenario, edge))
-        for edge in scenario.edges
-        if edge.windows and (end := edge.windows[-1].end) is not None
-    }
-    closed = [f"{name} from {format_moment(end, scenario.epoch)}" for end, name in sorted(ends)]
-    return [f"No entry to {listed(closed, 8)}."] if closed else []
-
-
-def _method(answer: Answer) -> list[str]:
-    asked = question_of(answer)
-    methods = [method for method in asked.methods if method.name == answer.method]
-    lines = [f"Method: {method.title}." for method in methods if method.title != "Standard"]
-    for option in (*asked.options, *(option for method in methods for option in method.options)):
-        value = answer.options.get(option.name)
-        if value is not None and value != option.default and option.kind in ("time", "number"):
-            shown = format_duration(value) if option.kind == "time" else format_number(value)
-            lines.append(f"{option.label}: {shown}.")
-        elif value != option.default and option.kind == "flag":
-            lines.append(f"{option.label}: {'yes' if value else 'no'}.")
-        elif value and value != option.default:
-            lines.append(f"{option.label}: {value if isinstance(value, str) else listed(value, 12)}.")
+def _options(answer: Answer) -> list[str]:
+    """The method and the settings, where they are not the usual ones, in the window's words."""
+    asked, index = question_of(answer), answer.scenario.node_index
+    methods = [each for each in asked.methods if each.name == answer.method]
+    lines = [f"Method: {each.title}." for each in methods if each.title != "Standard"]
+    for option in (*asked.options, *(option for each in methods for option in each.options)):
+        if (value := answer.options.get(option.name)) in (None, option.default, "", (), []):
+            continue
+        if option.kind in ("time", "number"):
+            value = format_duration(value) if option.kind == "time" else format_number(value)
+        elif option.kind == "flag":
+            value = "yes" if value else "no"
+        elif not isinstance(value, str):
+            value = listed([node_label(answer.scenario, id) if id in index else id for id in value], 12)
+        lines.append(f"{option.label}: {value}.")
     return lines

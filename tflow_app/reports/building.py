@@ -3,7 +3,8 @@
 from PySide6.QtCore import QSize
 
 from tflow_app.map_painting.picture import MapPicture
-from tflow_app.reports.content import Block, ReportColumn, Section, Table, Text
+from tflow_app.reports.content import Block, Section, Table, Text, bullets, columns
+from tflow_app.reports.wording import readiness
 from tflow_app.state.result import Result
 from tflow_app.widgets.charts.figures import map_figure
 from tflow_app.widgets.theme import LIGHT
@@ -16,7 +17,6 @@ from tflow_core.model.floors import (
     floor_of,
     occupants,
     room_area,
-    stairs_of,
     top_down,
 )
 from tflow_core.model.numbers import Number
@@ -24,35 +24,17 @@ from tflow_core.model.occupancy import USES
 from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.units import format_duration, format_number
-from tflow_core.model.words import edge_label, listed
+from tflow_core.model.words import edge_label
 from tflow_core.plans.floor_times import time_text
 
 _PASSAGES = (STAIR, "door", "corridor")
-_MOST_OPENINGS = 24  # rows; the busiest come first
-_MOST_PLANS = 6  # floors with a picture of their own
-_PLAN = QSize(860, 400)
-
-
-def _table(titles: tuple[str, ...], words: int, rows: list[tuple[str, ...]]) -> Table:
-    """The first columns hold `words`, and the others figures."""
-    return Table(
-        tuple(ReportColumn(t, 2 if k < words else 1.1, k >= words) for k, t in enumerate(titles)), rows
-    )
-
-
-def blocked_stairs(scenario: Scenario) -> list[Block]:
-    """A line for page one."""
-    periods = [
-        f"{name} from {format_duration(closure.start) if closure.start else 'the start'}"
-        + ("" if closure.end is None else f" until {format_duration(closure.end)}")
-        for name, flights in stairs_of(scenario).items()
-        for closure in closures_of(scenario, flights)
-    ]
-    return [Text(f"Blocked: {listed(periods, 12)}.")] if periods else []
+_FLOORS, _OPENINGS, _ROOMS = 15, 14, 10  # rows
+_MOST_PLANS = 3  # floors with a picture of their own
+_PLAN = QSize(860, 330)
 
 
 def building_sections(result: Result) -> list[Section]:
-    """Nothing, unless people leave by stairs, doors or corridors."""
+    """Nothing, unless people leave by stairs, doors or corridors. The method comes last."""
     stated = result.answer.stated
     if stated.crs or not (stated.study.floors or any(edge.kind in _PASSAGES for edge in stated.edges)):
         return []
@@ -70,9 +52,9 @@ def _floors(result: Result) -> list[Block]:
     rows: list[tuple[str, ...]] = [
         (
             floor.name,
-            stated[floor.name].ready or study.ready or "at once",
+            readiness(stated[floor.name].ready or study.ready),
             f"{format_number(floor.level)} m",
-            format_duration(stated[floor.name].order),
+            format_duration(order) if (order := stated[floor.name].order) else "at once",
             f"{floor.people:,}",
             time_text(floor, floor.rooms_empty),
             time_text(floor, floor.clear),
@@ -85,7 +67,13 @@ def _floors(result: Result) -> list[Block]:
     about += "quick as a whole may clear one floor sooner."
     blocks: list[Block] = [
         Text(about),
-        _table(("Floor", "Ready", "Level", "Ordered", "People", "Rooms empty", "Clear"), 2, rows),
+        Table(
+            columns(("Floor", 1), ("Set out", 1.3), "Level", "Order", "People", "Rooms empty", "Clear"),
+            rows,
+            _FLOORS,
+            "floor",
+            "the highest",
+        ),
     ]
     for floor in top_down(study.floors) if 1 < len(rows) <= _MOST_PLANS else ():
         picture = MapPicture(_PLAN, answer.scenario, LIGHT, result, floor=floor.name)
@@ -126,13 +114,9 @@ def _openings(result: Result) -> list[Block]:
         )
 
     ranked = sorted(pairs.values(), key=lambda edges: (edges[0].kind != STAIR, -people(edges)))
-    rows = [row(edges) for edges in ranked[:_MOST_OPENINGS]]
-    titles: tuple[str, ...] = ("Stair or door", "Floor", "Width", "Length", "People a minute", "Used by")
-    if not floors:
-        titles, rows = (titles[0], *titles[2:]), [(each[0], *each[2:]) for each in rows]
-    more = len(ranked) - len(rows)
-    rest = [Text(f"Another {more:,} are used by fewer people.", "note")] if more else []
-    return [_table(titles, 1 + bool(floors), rows), *rest] if rows else []
+    heads = columns(("Stair or door", 1), ("Floor", 1), "Width", "Length", "People a minute", "Used by")
+    table = Table(heads, list(map(row, ranked)), _OPENINGS, "opening", "the first")
+    return [table.without_empty_columns()] if ranked else []
 
 
 def _rooms(scenario: Scenario) -> list[Block]:
@@ -145,9 +129,10 @@ def _rooms(scenario: Scenario) -> list[Block]:
             f"{format_number(area_each(room))} m²" if room.people is None else "",
             f"{occupants(room, scenario.scale):,}",
         )
-        for room in scenario.study.rooms
+        for room in sorted(scenario.study.rooms, key=lambda room: -occupants(room, scenario.scale))
     ]
-    return [_table(("Room", "Floor", "Use", "Area", "For each", "People"), 3, rows)] if rows else []
+    heads = columns(("Room", 1), ("Floor", 1), ("Use", 1), "Area", "For each", "People")
+    return [Table(heads, rows, _ROOMS, "room", "the fullest").without_empty_columns()] if rows else []
 
 
 def _method(scenario: Scenario) -> list[Block]:
@@ -168,4 +153,4 @@ def _method(scenario: Scenario) -> list[Block]:
             "1004.5 of SBC 201 (2024). Its people first walk as far as from its farthest corner."
         )
     about = "Flows and speeds follow the SFPE hydraulic model, except where other figures were typed."
-    return [Text(about), *(Text(line, "bullet") for line in lines)]
+    return [Text(about), *bullets(lines)]

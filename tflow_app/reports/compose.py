@@ -7,32 +7,28 @@ import numpy as np
 from PySide6.QtCore import QSize
 
 from tflow_app import version
-from tflow_app.map_painting.picture import MapPicture
-from tflow_app.reports import holdups, movements
-from tflow_app.reports.assumptions import assumptions
-from tflow_app.reports.building import blocked_stairs, building_sections
-from tflow_app.reports.content import Block, Facts, Report, Section, Text, Verdict
-from tflow_app.reports.wording import Cells, subject
-from tflow_app.state.findings import (
-    arrival_chart,
-    deadline_of,
-    is_bad_news,
-    is_only_a_bound,
-    standing,
-    times_to_shares,
-    whole_amount,
-)
+from tflow_app.reports import assumptions, evacuation, movements, operations
+from tflow_app.reports.building import building_sections
+from tflow_app.reports.content import Block, Fact, Facts, Report, Section, Table, Text, columns
+from tflow_app.reports.front_page import front_page, last_out, not_out
+from tflow_app.reports.holdups import holdup_table, holdups_of
+from tflow_app.reports.measures import Measures, find_measures, gain
+from tflow_app.reports.subject import Subject
+from tflow_app.reports.wording import Cells, done, topic
+from tflow_app.state.findings import arrival_chart, deadline_of, times_to_shares, whole_amount
 from tflow_app.state.result import Result
 from tflow_app.widgets.charts.chart import Chart, Series
-from tflow_app.widgets.charts.figures import chart_figure, map_figure
-from tflow_app.widgets.theme import LIGHT
-from tflow_core.control import Cancel, Progress
-from tflow_core.model.units import format_amount, format_duration, format_moment
+from tflow_app.widgets.charts.figures import chart_figure
+from tflow_core.control import Cancel, Control, Progress
+from tflow_core.model.units import format_amount, format_moment
+from tflow_core.model.words import counted
 from tflow_core.plans.answer import Answer
+from tflow_core.plans.motion import Motion
 from tflow_core.problems.table import is_parcel, question_of
 from tflow_core.results import ParametricResult, SingleDepartureResult
 
-_MAP, _CHART = QSize(860, 580), QSize(800, 250)
+_CHART = QSize(800, 230)
+_MEASURES = 8  # rows
 # Results whose curve is not one of arrivals: its title, what it shows, and whether it runs over time.
 _STUDIES = {
     ParametricResult: ("Amount against growth", "as the chosen capacities grow", False),
@@ -41,35 +37,51 @@ _STUDIES = {
 
 
 def compose(
-    result: Result,
-    fixes: bool | None,
-    progress: Progress | None,
-    cancel: Cancel | None,
+    subject: Subject,
+    *,
+    fixes: bool | None = None,
+    appendix: bool = False,
     variant: str | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> Report:
-    answer, scenario = result.answer, result.answer.scenario
-    about: list[Block] = [Text(scenario.description)] if scenario.description else []
-    if about and variant is not None:
-        about.insert(0, Text(f"This is the variant “{variant}”. The main scenario that it changes:"))
-    picture = map_figure(MapPicture(_MAP, scenario, LIGHT, result).paint, _MAP)
+    """The arguments are those of `write_report`. A section that has nothing to say is left out."""
+    result, answer, scenario = subject.shown, subject.shown.answer, subject.shown.answer.scenario
+    measures, holdups = find_measures(subject, fixes, Control(progress, cancel)), holdups_of(result)
+    building = building_sections(result)
+    totals = [movements.sources(result), movements.stocks(result), movements.loads(result)]
     sections = [
-        Section(
-            "",
-            [_verdict(result), Text(_trust(answer), "note"), *about, *blocked_stairs(answer.stated), picture],
-        ),
-        Section("What to fix first", holdups.best_fixes(answer, fixes, progress, cancel)),
         *_study(answer),
-        *building_sections(result),
-        Section("Arrivals", _arrivals(result)),
-        Section("What holds it back", holdups.bottlenecks(result)),
-        Section("Assumptions and limits", assumptions(answer, deadline_of(answer))),
-        *movements.totals(result),
-        *movements.ways(result, progress, cancel),
+        _curves(subject) if subject.compares else _arrivals(result),
+        evacuation.zones(answer),
+        evacuation.left_behind(answer),
+        *building[:-1],
+        evacuation.districts(result),
+        operations.flows(answer),
+        operations.recorders(answer),
+        operations.bookings(answer),
+        Section("Measures", _measures(subject, measures)),
+        Section("Bottlenecks", holdup_table(result, holdups)),
+        evacuation.posts(result),
+        movements.sinks(result),
+        *([] if result.sheets else totals),
+        Section("Closures", assumptions.closure_table(answer.stated)),
+        *building[-1:],
+        Section("Assumptions and method", assumptions.method(subject)),
     ]
-    kind = f"{subject(scenario)} report"
-    subtitle = f"{kind} · {date.today().isoformat()} · tflow {version()}"
-    title = (scenario.name or kind) + ("" if variant is None else f": {variant}")
-    return Report(title, subtitle, [section for section in sections if section.blocks])
+    extras = (
+        [*(totals[:1] if result.sheets else []), *movements.ways(result, progress, cancel)]
+        if appendix
+        else None
+    )
+    kind = f"{topic(scenario)} report"
+    return Report(
+        (scenario.name or kind) + ("" if variant is None else f": {variant}"),
+        f"{kind}{'' if variant is None else ' on a variant'} · {date.today().isoformat()} · tflow {version()}",
+        front_page(subject, holdups, measures),
+        [section for section in sections if section.blocks],
+        extras and [section for section in extras if section.blocks],
+    )
 
 
 def arrivals_of(result: Result) -> Chart:
@@ -80,42 +92,82 @@ def arrivals_of(result: Result) -> Chart:
     )
 
 
-def _verdict(result: Result) -> Verdict:
-    answer = result.answer
-    asked = question_of(answer)
-    first, *rest = answer.summary or (f"{format_amount(answer.delivered, answer.scenario.unit)} in all.",)
-    title = asked.title_for(answer.scenario.kind)
-    colour = LIGHT.bottleneck if is_bad_news(answer) else LIGHT.flow
-    question = f"{title}{'' if title.endswith('?') else '.'} {asked.help}"
-    return Verdict(question, first, " ".join(rest), colour)
-
-
-def _trust(answer: Answer) -> str:
-    if is_only_a_bound(answer):
-        return standing(answer)[1]
-    warned = " There are notes on the input under Assumptions and limits." if answer.warnings else ""
-    return "{}. {} It is a best case, not a forecast.".format(*standing(answer)) + warned
-
-
 def _study(answer: Answer) -> list[Section]:
     if type(answer.result) not in _STUDIES or not answer.curve:
         return []
     title, against, timed = _STUDIES[type(answer.result)]
     xs, ys = np.array(answer.curve, dtype=float).T
     chart = Chart((Series((xs, ys)),), answer.scenario.unit, timed=timed, epoch=answer.scenario.epoch)
-    text = Text(f"The most that can be in by the deadline, {against}.")
+    text = Text(f"The most that can be {done(answer.scenario)} by the deadline, {against}.")
     return [Section(title, [text, chart_figure(title, chart, _CHART)])]
 
 
-def _arrivals(result: Result) -> list[Block]:
-    answer, scenario = result.answer, result.answer.scenario
+def _arrivals(result: Result) -> Section:
+    answer, scenario, cells = result.answer, result.answer.scenario, Cells(result.answer.scenario)
+    title = f"{done(scenario).capitalize()} over time"
     if not answer.delivered or is_parcel(answer):
-        return []
-    write = Cells(scenario).moment if scenario.epoch else format_duration
-    shares = times_to_shares(answer, result.motion.stocks.arrivals)
-    facts = ((f"{share} % in by", "not reached" if t is None else write(t)) for share, t in shares.items())
-    text = f"How much of the {format_amount(whole_amount(answer), scenario.unit)} is in at each moment"
+        return Section(title, [])
+    shares = times_to_shares(answer, result.motion.stocks.arrivals).items()
+    facts = (Fact(f"{share} % by", "not reached" if t is None else cells.moment(t)) for share, t in shares)
+    text = f"Of {format_amount(whole_amount(answer), scenario.unit)}"
     text += f", from {format_moment(0, scenario.epoch)}." if scenario.epoch else "."
     if question_of(answer).figure != "curve":
-        text += " These times belong to this plan; another may bring a part in sooner."
-    return [Text(text), chart_figure("Arrival curve", arrivals_of(result), _CHART), Facts(tuple(facts))]
+        text += f" These times belong to this plan; another may have a part {done(scenario)} sooner."
+    return Section(title, [Text(text), chart_figure(title, arrivals_of(result), _CHART), Facts(tuple(facts))])
+
+
+def _curves(subject: Subject) -> Section:
+    title, cells, series = "Out over time", Cells(subject.asked.scenario), []
+    rows: list[tuple[str, ...]] = []
+    for label, colour, answer in (
+        ("With the plan", "flow", subject.planned),
+        ("Left to themselves", "bottleneck", subject.alone),
+        ("Best case", "muted", subject.best),
+    ):
+        if answer:
+            curve = Motion.of(answer).stocks.arrivals
+            series.append(Series(curve, label, colour, colour == "flow", dashed=colour == "muted"))
+            shares = times_to_shares(answer, curve)
+            times = (shares[50], shares[90], last_out(answer) if answer.delivered else None)
+            rows.append(
+                (label, *("never" if t is None else cells.duration(t) for t in times), not_out(answer))
+            )
+    chart = replace(arrivals_of(subject.shown), series=tuple(series), dots=())
+    table = Table(
+        columns(("", 1), "Half out", "90 % out", "Last out", "Not out"), rows
+    ).without_empty_columns()
+    note = (
+        [Text("The best case has its last out soonest, but need not lead before that.", "note")]
+        if subject.best
+        else []
+    )
+    return Section(title, [chart_figure(title, chart, _CHART), table, *note])
+
+
+def _measures(subject: Subject, measures: Measures) -> list[Block]:
+    if not measures.tried:
+        return []
+    scenario = subject.shown.answer.scenario
+    about = (
+        f"{counted(measures.tried, 'change')} tried, each alone and by solving again. Gains do not add up."
+    )
+    about += " The search was cut short, so others may help too." * measures.ran_out
+    if not measures.helpful:
+        return [Text(f"{about} None helped.")]
+    rows: list[tuple[str, ...]] = [
+        (
+            each.variant.name.rstrip(","),
+            gain(each.own, scenario) if each.own else "not tried",
+            gain(each.best, scenario) if each.best else "",
+        )
+        for each in measures.helpful
+    ]
+    own = (
+        "Gain"
+        if not any(each.best for each in measures.helpful)
+        else "With the plan"
+        if subject.shown.answer is subject.planned
+        else "Left to themselves"
+    )
+    heads = columns(("Measure", 2), (own, 1), ("In the best case", 1))
+    return [Text(about), Table(heads, rows, _MEASURES, "measure", "the best").without_empty_columns()]

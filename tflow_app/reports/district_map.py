@@ -15,6 +15,7 @@ from tflow_app.map_painting.labels import map_font
 from tflow_app.map_painting.legend import paint_scale
 from tflow_app.map_painting.projection import Projection
 from tflow_app.map_painting.viewport import Viewport
+from tflow_app.reports.pages import DENSITY
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.style import faded
 from tflow_app.widgets.theme import LIGHT
@@ -22,7 +23,6 @@ from tflow_core.analysis.plan_sheets import Sheet
 from tflow_core.model.columns import Floats
 from tflow_core.study.derived import ACCESS
 
-DENSITY = 2.5  # device pixels to a pixel: 240 to the inch
 WAY = "#0b4f8a"  # dark, so that it survives a photocopier
 _GROUND = "#f2b200"
 _LEAST_SPAN = 6  # typical edges, so that a small district is seen among its neighbours

@@ -8,13 +8,12 @@ from PySide6.QtCore import QSize
 from tflow_app.map_painting.geometry import Geometry
 from tflow_app.map_painting.picture import MapPicture
 from tflow_app.map_painting.viewport import Viewport
-from tflow_app.reports.as_pdf import WIDTH, Pages, Style, printed, wrapped
-from tflow_app.reports.content import ReportColumn, Section, Table
-from tflow_app.reports.district_map import DENSITY, WAY, district_maps
+from tflow_app.reports.district_map import WAY, district_maps
+from tflow_app.reports.evacuation import district_table
+from tflow_app.reports.pages import DENSITY, WIDTH, Pages, Style, printed, wrapped
 from tflow_app.state.emphasis import Spotlight
-from tflow_app.state.plan_words import order_time, outcome, post_orders
+from tflow_app.state.plan_words import order_time, post_orders
 from tflow_app.state.result import Result
-from tflow_app.widgets.text import sentence
 from tflow_app.widgets.theme import LIGHT
 from tflow_core.analysis.plan_sheets import PlanSheets, Sheet
 from tflow_core.control import Control
@@ -81,24 +80,7 @@ def _overview(pages: Pages, title: str, result: Result, sheets: PlanSheets) -> N
     if any(queue.outgrows for queue in sheets.result.queues):
         pages.flow("Some queues would block the way behind them, so the real times may be longer.", _BODY)
     _whole_map(pages, result, None, [home for sheet in sheets.districts for home in sheet.homes])
-    columns = (
-        ReportColumn("District", 5),
-        ReportColumn("People", 1.5, True),
-        ReportColumn("Order", 2.2),
-        ReportColumn("Goes to", 5),
-        ReportColumn("Out by", 2.2, True),
-    )
-    rows: list[tuple[str, ...]] = [
-        (
-            f"{sheet.number}  {sheet.district.name}",
-            f"{sheet.people:,}",
-            order_time(sheet),
-            sentence(sheet.exit),
-            outcome(sheet),
-        )
-        for sheet in sheets.districts
-    ]
-    pages.section(Section("", [Table(columns, rows)]))
+    pages.blocks([district_table(result)])
 
 
 def _district(pages: Pages, geometry: Geometry, sheets: PlanSheets, sheet: Sheet) -> None:
@@ -166,7 +148,7 @@ def _posts(pages: Pages, result: Result, sheets: PlanSheets) -> None:
         pages.flow(f"Post {rank}: {post.name}", _HEADING, after=0)
         pages.flow(_position(sheets, post), _NOTE, after=2)
         for text in orders:
-            pages.flow(text, _BODY, after=2, bullet=True)
+            pages.flow(text, _BODY, after=2, mark="•")
         pages.flow(" ", Style(5), after=0)
 
 

@@ -1,66 +1,98 @@
-"""The sections on what holds the flow back, and what would help."""
+"""Where the flow is held back: a plan's longest queues, or else the bottlenecks of its cut."""
 
-from tflow_app.reports.content import Block, ReportColumn, Table, Text
-from tflow_app.reports.wording import Cells, left_out
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+from tflow_app.reports.content import Block, Table, Text, columns
+from tflow_app.reports.wording import Cells
 from tflow_app.state.result import Result
-from tflow_core.control import Cancel, Progress
-from tflow_core.errors import InputError
-from tflow_core.model.units import format_duration
-from tflow_core.model.words import counted, edge_label, words_for
-from tflow_core.plans.answer import Answer
+from tflow_app.widgets.text import sentence
+from tflow_core.model.names import rough_length
+from tflow_core.model.scenario import Edge, Point, Scenario
+from tflow_core.model.turns import TURN, whole_id
+from tflow_core.model.words import edge_label, edge_labels, words_for
+from tflow_core.results import OneRouteResult
 
-MOST_EDGES_FOR_FIXES = 2000
-_MOST_BOTTLENECKS, _MOST_FIXES = 15, 6
+_LETTERED, _ROWS = 4, 10
 
 
-def bottlenecks(result: Result) -> list[Block]:
+@dataclass(frozen=True)
+class Holdup:
+    """A place, its `cells` in the table, and the `letter` that marks it on the map if it is among the worst."""
+
+    letter: str
+    name: str
+    at: Point | None
+    cells: tuple[str, ...]
+
+
+def holdups_of(result: Result) -> list[Holdup]:
+    """The worst first. One street gets one letter, however many of its stretches are full."""
     scenario = result.answer.scenario
-    if not (ranked := result.bottlenecks):
+    rows = _queues(result) if isinstance(result.answer.result, OneRouteResult) else _bottlenecks(result)
+    names, streets, found = edge_labels(scenario, {edge.id for edge, _ in rows}), set[str](), []
+    for edge, cells in rows:
+        street, tail, letter = edge_label(scenario, edge), scenario.node(edge.tail), ""
+        if street not in streets and len(streets) < _LETTERED and scenario.kind != "contacts":
+            letter = ascii_uppercase[len(streets)]
+            streets.add(street)
+        at = None if tail.x is None or tail.y is None else (tail.x, tail.y)
+        found.append(Holdup(letter, sentence(names[edge.id]), at, cells))
+    return found
+
+
+def holdup_table(result: Result, holdups: list[Holdup]) -> list[Block]:
+    scenario = result.answer.scenario
+    if not holdups:
         return []
-    cells, words = Cells(scenario), words_for(scenario)
-    noun = words.window if scenario.kind == "contacts" else words.edge
-    rows: list[tuple[str, ...]] = [
-        (
-            edge_label(scenario, scenario.edge(found.edge)),
-            cells.span(found.start, found.end),
-            format_duration(found.end - found.start),
-            cells.amount(found.weight),
+    noun, cells = words_for(scenario).edge, Cells(scenario)
+    rows: list[tuple[str, ...]] = [(each.name, each.letter, *each.cells) for each in holdups]
+    if isinstance(result.answer.result, OneRouteResult):
+        about = f"The most that wait at once to enter each {noun}, with those who have not yet set out."
+        heads = columns(("Queue for", 1), "Map", f"Most {scenario.unit}", "At", "Longest wait", "Backs up")
+        table = Table(heads, rows, _ROWS, "queue", "the longest")
+    else:
+        about = f"These {noun}s are full at times, and together they limit the answer. {cells.key}"
+        heads = columns((noun.capitalize(), 1), "Map", "First full", "Last full", "Full for", "Carries")
+        table = Table(heads, rows, _ROWS, "bottleneck", "the busiest")
+    return [Text(about), table.without_empty_columns()]
+
+
+def _road(scenario: Scenario, id: str) -> Edge:
+    """A turn is known by a road that leads to it."""
+    edge = scenario.edge(id)
+    if edge.kind != TURN:
+        return edge
+    return next((each for each in scenario.edges if each.head == edge.tail and each.kind != TURN), edge)
+
+
+def _queues(result: Result) -> list[tuple[Edge, tuple[str, ...]]]:
+    scenario, derived, found = result.answer.scenario, result.answer.derived, []
+    cells = Cells(scenario)
+    for queue in result.answer.result_as(OneRouteResult).queues:
+        pieces = derived.pieces.get(queue.edge, ()) if derived else ()
+        id = next((id for id in pieces if whole_id(scenario.edge(id).tail) == queue.node), queue.edge)
+        wait = "for good" if queue.longest_wait is None else cells.duration(queue.longest_wait)
+        reach = rough_length(queue.metres) if queue.outgrows and queue.metres else ""
+        found.append(
+            (_road(scenario, id), (cells.amount(queue.peak), cells.moment(queue.peak_at), wait, reach))
         )
-        for found in ranked[:_MOST_BOTTLENECKS]
-    ]
-    columns = (
-        ReportColumn(noun.capitalize(), 4),
-        ReportColumn("Full", 3.4),
-        ReportColumn("For", 2),
-        ReportColumn("Carries", 1.4, True),
-    )
+    return found
+
+
+def _bottlenecks(result: Result) -> list[tuple[Edge, tuple[str, ...]]]:
+    scenario, cells = result.answer.scenario, Cells(result.answer.scenario)
     return [
-        Text(f"These {noun}s are full at the times shown, and together they limit the answer."),
-        Table(columns, rows),
-        Text(cells.key, "note"),
-        *left_out(ranked, _MOST_BOTTLENECKS, "bottleneck", "that carry most"),
+        (
+            _road(scenario, id),
+            (
+                cells.moment(min(span.start for span in spans)),
+                cells.moment(max(span.end for span in spans)),
+                cells.duration(sum(span.end - span.start for span in spans)),
+                cells.amount(sum(span.weight for span in spans)),
+            ),
+        )
+        for id, spans in sorted(
+            result.bottlenecks_of.items(), key=lambda pair: -sum(s.weight for s in pair[1])
+        )
     ]
-
-
-def best_fixes(
-    answer: Answer, wanted: bool | None, progress: Progress | None, cancel: Cancel | None
-) -> list[Block]:
-    """Each fix costs a solve, so unless told otherwise only small networks get them."""
-    from tflow_core.whatif import rank_fixes
-
-    if wanted is False or not answer.bottlenecks:
-        return []
-    if wanted is None and len(answer.scenario.edges) > MOST_EDGES_FOR_FIXES:
-        return [Text("Left out, as the network is large. tflow report --fixes works it out.", "note")]
-    try:
-        tried = rank_fixes(answer, progress=progress, cancel=cancel)
-    except InputError as error:
-        return [Text(f"Left out: {error}", "note")]
-    helpful = [outcome for outcome in tried if outcome.helps]
-    failed = sum(bool(outcome.error) for outcome in tried)
-    note = f"{counted(len(tried), 'change')} tried, each alone and by solving again; {len(helpful):,} helped"
-    note += f", and {failed:,} could not be solved." if failed else "."
-    if len(helpful) > 1:
-        note += " The best come first. Their gains do not add up."
-    best: list[Block] = [Text(outcome.sentence, "bullet") for outcome in helpful[:_MOST_FIXES]]
-    return [*best, Text(note, "note")] if tried else []

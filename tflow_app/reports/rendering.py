@@ -6,23 +6,16 @@ from tflow_app.map_painting.picture import MapPicture
 from tflow_app.reports.animation import to_gif
 from tflow_app.reports.as_html import to_html
 from tflow_app.reports.as_pdf import to_pdf
-from tflow_app.reports.compose import arrivals_of, compose
+from tflow_app.reports.compose import arrivals_of
+from tflow_app.reports.content import Report
 from tflow_app.state.result import Result
 from tflow_app.widgets.charts.figures import chart_figure, map_figure
 from tflow_app.widgets.theme import LIGHT
-from tflow_core.control import Cancel, Control, Progress
+from tflow_core.control import Control
 
 
-def document(
-    result: Result,
-    suffix: str,
-    fixes: bool | None,
-    variant: str | None,
-    progress: Progress | None,
-    cancel: Cancel | None,
-) -> bytes:
-    write = to_pdf if suffix == ".pdf" else to_html
-    return write(compose(result, fixes, progress, cancel, variant), Control(progress, cancel))
+def document(report: Report, suffix: str, control: Control) -> bytes:
+    return (to_pdf if suffix == ".pdf" else to_html)(report, control)
 
 
 def still(result: Result, picture: str, size: tuple[int, int], suffix: str) -> bytes:

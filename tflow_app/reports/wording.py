@@ -1,12 +1,12 @@
 """Times and amounts, short enough for a table's cell."""
 
-from collections.abc import Sequence
+from fractions import Fraction
 
-from tflow_app.reports.content import Block, Text
+from tflow_core.model.mobilisation import parse_curve
 from tflow_core.model.numbers import Number
+from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.scenario import Scenario
-from tflow_core.model.units import format_amount, format_clock, format_date, format_number, is_data
-from tflow_core.model.words import counted
+from tflow_core.model.units import format_amount, format_date, format_duration, format_number, is_data
 
 _COUNTABLE = ("people", "vehicles")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -15,18 +15,13 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 class Cells:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._places = next((k for k in range(3) if scenario.resolution * 10**k % 1 == 0), 3)
 
     @property
     def key(self) -> str:
         """How to read the cells."""
         unit = self._scenario.unit
-        times = (
-            "Times are UTC." if self._scenario.epoch else "Times are hours:minutes:seconds from the start."
-        )
-        if is_data(unit):
-            return times
-        return f"{times} Amounts are {unit}{', to the nearest whole one' if unit in _COUNTABLE else ''}."
+        times = "Times are UTC." if self._scenario.epoch else "Times count from the start."
+        return times if is_data(unit) else f"{times} Amounts are {unit}."
 
     def amount(self, amount: Number | float | None) -> str:
         unit = self._scenario.unit
@@ -36,32 +31,46 @@ class Cells:
             return "under 1" if 0 < amount < 1 - 1e-6 else format_number(round(float(amount)))
         return format_number(round(amount, 9) if isinstance(amount, float) else amount)
 
+    def duration(self, time: Number | float) -> str:
+        return rough_time(self._scenario, Fraction(str(round(time, 6))) if isinstance(time, float) else time)
+
     def moment(self, time: Number) -> str:
         if not (epoch := self._scenario.epoch):
-            return format_clock(time, self._places)
+            return self.duration(time)
         text = format_date(time, epoch)
         if not text.endswith(" UTC"):  # beyond the calendar
             return text
-        return f"{int(text[8:10])}\xa0{_MONTHS[int(text[5:7]) - 1]}\xa0{text[11:-4]}"
+        return f"{int(text[8:10])} {_MONTHS[int(text[5:7]) - 1]} {text[11:-4]}"
 
     def span(self, start: Number, end: Number) -> str:
+        """Exact, since it says when to act."""
+        if not self._scenario.epoch:
+            return " to ".join(dict.fromkeys(map(format_duration, (start, end))))
         first, last = self.moment(start), self.moment(end)
-        day = first[: first.rfind("\xa0") + 1]
-        return first if start == end else f"{first} to\xa0{last.removeprefix(day)}"
+        return first if start == end else f"{first} to {last.removeprefix(first[: first.rfind(' ') + 1])}"
 
 
-def subject(scenario: Scenario) -> str:
+def topic(scenario: Scenario) -> str:
     """What a report is about. Water or freight is not an evacuation."""
     if scenario.kind == "contacts":
         return "Contact plan"
-    return "Evacuation" if scenario.unit in _COUNTABLE else "Flow"
+    return "Evacuation" if is_rough(scenario) else "Flow"
 
 
-def left_out(items: Sequence[object], most: int, noun: str, which: str, where: str = "") -> list[Block]:
-    """A note, if only the first `most` are shown."""
-    if len(items) <= most:
-        return []
-    note = (
-        f"Of {counted(len(items), noun)}, these are the {most} {which}; {len(items) - most:,} are left out."
+def done(scenario: Scenario) -> str:
+    """People get out, and anything else is delivered."""
+    return "out" if is_rough(scenario) else "delivered"
+
+
+def readiness(curve: str) -> str:
+    """Such as "at once", "after 20 min" or "between 10 min and 40 min"."""
+    corners = parse_curve(curve)
+    first = max(time for time, share in corners if not share)
+    last = min(time for time, share in corners if share == 1)
+    if first == last:
+        return f"after {format_duration(first)}" if first else "at once"
+    return (
+        f"between {format_duration(first)} and {format_duration(last)}"
+        if first
+        else f"within {format_duration(last)}"
     )
-    return [Text(f"{note} {where}".strip(), "note")]

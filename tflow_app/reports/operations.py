@@ -1,0 +1,119 @@
+"""The sections for an operator: each flow's account, each recorder's, and the bookings of the antennas."""
+
+from collections import defaultdict
+
+from PySide6.QtCore import QSize
+
+from tflow_app.reports.content import Block, Section, Table, Text, columns
+from tflow_app.reports.wording import Cells
+from tflow_app.state.traffic import fill_chart, per_cent, worst_first
+from tflow_app.widgets.charts.figures import chart_figure
+from tflow_core.model.units import format_duration
+from tflow_core.model.words import listed, node_label
+from tflow_core.plans.answer import Answer
+from tflow_core.problems.traffic.wording import rough_duration, round_size, why_short
+from tflow_core.results import Booking, TrafficResult
+
+_CHART = QSize(800, 190)
+_FLOWS, _RECORDERS, _ANTENNAS, _BOOKINGS = 20, 12, 12, 60  # rows
+
+
+def flows(answer: Answer) -> Section:
+    if not isinstance(result := answer.result, TrafficResult):
+        return Section("Flows", [])
+    amount = Cells(answer.scenario).amount
+    rows: list[tuple[str, ...]] = [
+        (
+            f.id,
+            amount(f.made),
+            amount(f.delivered),
+            per_cent(f),
+            rough_duration(f.latency),
+            why_short(answer, f),
+        )
+        for f in map(result.traffic.__getitem__, worst_first(result))
+    ]
+    heads = columns(("Flow", 1), "Made", "Delivered", "Share", "Latency", ("The rest", 1.5))
+    about = "Latency is the longest time from being made to being delivered."
+    about += (
+        "" if answer.feasible else " Another plan that delivers as much may share the shortfall differently."
+    )
+    return Section(
+        "Flows", [Text(about), Table(heads, rows, _FLOWS, "flow", "the worst served").without_empty_columns()]
+    )
+
+
+def recorders(answer: Answer) -> Section:
+    if not (isinstance(result := answer.result, TrafficResult) and result.recorders):
+        return Section("Recorders", [])
+    scenario, amount = answer.scenario, Cells(answer.scenario).amount
+    uses = sorted(result.recorders, key=lambda use: (-use.lost, -use.peak))
+    rows: list[tuple[str, ...]] = [
+        (
+            node_label(scenario, use.node),
+            *map(amount, (use.storage, use.peak, use.lost)),
+            "unknown" if use.needs is None else amount(round_size(use.needs, scenario.unit)),
+        )
+        for use in uses
+    ]
+    title = f"How full the recorder of {rows[0][0]} is"
+    table = Table(
+        columns(("Node", 1), "Size", "Peak", "Loses", "Needs"), rows, _RECORDERS, "recorder", "the fullest"
+    )
+    about = Text("With the size that it needs at every node, no recorder loses anything.")
+    chart = chart_figure(title, fill_chart(answer, uses[0]), _CHART)
+    return Section("Recorders", [about, table, Text(title, "heading"), chart])
+
+
+def bookings(answer: Answer) -> Section:
+    if not answer.bookings:
+        return Section("Bookings", [] if answer.bookings is None else [Text("No antenna is booked.")])
+    scenario, cells = answer.scenario, Cells(answer.scenario)
+
+    def antenna(booking: Booking) -> str:
+        number = f", antenna {booking.antenna}" if (scenario.node(booking.node).antennas or 0) > 1 else ""
+        return node_label(scenario, booking.node) + number
+
+    by_antenna: dict[tuple[str, int], list[Booking]] = defaultdict(list)
+    for booking in answer.bookings:
+        by_antenna[booking.node, booking.antenna].append(booking)
+    totals: list[tuple[str, ...]] = [
+        (
+            antenna(own[0]),
+            listed(list(dict.fromkeys(node_label(scenario, each.partner) for each in own)), 4),
+            f"{len(own):,}",
+            format_duration(sum(each.end - each.start for each in own)),
+        )
+        for own in sorted(by_antenna.values(), key=lambda own: -sum(each.end - each.start for each in own))
+    ]
+    # Where both ends have antennas, a pass is booked at both. The station's side is the one to order.
+    senders = {flow.origin for flow in scenario.traffic} | {
+        node.id for node in scenario.nodes if node.supplies
+    }
+    booked = {node for node, _ in by_antenna}
+    passes = [b for b in answer.bookings if not (b.node in senders and b.partner in booked - senders)]
+    rows: list[tuple[str, ...]] = [
+        (
+            antenna(b),
+            node_label(scenario, b.partner),
+            cells.moment(b.start),
+            cells.moment(b.end),
+            format_duration(b.end - b.start),
+        )
+        for b in sorted(passes, key=lambda booking: booking.start)
+    ]
+    once = " A pass between a station and a source is listed once, at the station." * (
+        len(passes) < len(answer.bookings)
+    )
+    blocks: list[Block] = [
+        Table(
+            columns(("Antenna", 1), ("Works with", 2), "Bookings", "Busy for"),
+            totals,
+            _ANTENNAS,
+            "antenna",
+            "the busiest",
+        ),
+        Text(f"The schedule, in order of time. {cells.key}{once}"),
+        Table(columns(("Antenna", 1), ("Partner", 1), "Start", "End", "Length"), rows, _BOOKINGS, "booking"),
+    ]
+    return Section("Bookings", blocks)

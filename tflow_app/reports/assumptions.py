@@ -1,20 +1,21 @@
 """What a reader must know before acting on an answer: the main points for page one, and then the rest."""
 
-import re
 from collections import defaultdict
 
 from tflow_app.reports.content import Block, Table, Text, bullets, columns
 from tflow_app.reports.subject import Subject
 from tflow_app.reports.wording import readiness, topic
 from tflow_app.state.findings import standing
+from tflow_core.analysis.caveats import FOREMOST, Caveat, caveats_of
 from tflow_core.formats.registry import FORMATS
 from tflow_core.model.floor_edits import closures_of
 from tflow_core.model.floors import stairs_of
+from tflow_core.model.mobilisation import parse_curve
 from tflow_core.model.names import is_outdoors
 from tflow_core.model.numbers import Number
 from tflow_core.model.precision import is_rough
 from tflow_core.model.scenario import Edge, Scenario
-from tflow_core.model.study import Closure, Contraflow, Factor
+from tflow_core.model.study import Contraflow, Factor
 from tflow_core.model.traffic import POOLED, pooled_nodes
 from tflow_core.model.units import format_duration, format_moment, format_number
 from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
@@ -23,22 +24,17 @@ from tflow_core.problems.table import question_of
 from tflow_core.results import OneRouteResult
 
 _NAMED_ON_PAGE_ONE, _NOTES = 6, 16
-_ROUTINE = "Rounded to the resolution"
-_FOR_THE_IMPORTER = re.compile(
-    r" \((?:options? |--|LAYER#|(?:way|node|feature|line|row|link|edge)s? [-\d])[^()]*\)"
-)
 _BEST_CASE = {
     "Evacuation": "This is a best case, and no forecast: everyone keeps to a route and a time of their own.",
     "Flow": "This is a best case, in which every capacity can be used in full. Allow a margin.",
-    "Contact plan": "Every contact happens as planned and at its full rate. Allow for overhead and lost passes.",
+    "Contact plan": "Every contact happens as planned, at its full rate. Allow for overhead and lost passes.",
 }
-_ESTIMATE = (
-    "Times are estimates, and no forecast: all keep to their route, and nothing slows down as it fills."
-)
+_ESTIMATE = "Times are estimates, and no forecast: all keep to their route, and nothing slows as it fills."
 _THREE_FIGURES = (
-    "With the plan, each source has one route, all leave as soon as they are ready, and queues are first come, "
-    "first served. It is the best that a search found. Left to themselves, all take their quickest way to the "
-    "nearest exit. In the best case everyone has a route and a time of their own, which nobody could order."
+    "With the plan, each source has one route, all leave as soon as they are ready, and queues are first "
+    "come, first served. It is the best that a search found. Left to themselves, all take their quickest way "
+    "to the nearest exit. In the best case everyone has a route and a time of their own, which nobody could "
+    "order."
 )
 
 
@@ -69,9 +65,8 @@ def _closed(scenario: Scenario) -> tuple[list[str], list[str]]:
     for closure in scenario.study.closures:
         names = dict.fromkeys(edge_label(scenario, scenario.edge(id)) for id in closure.edges)
         if ways := listed([name for name in names if name not in stairs], 3):
-            closed.append(
-                f"{ways}{f' ({closure.name})' * (closure.name not in ways)} {_period(scenario, closure.start, closure.end)}"
-            )
+            why = "" if closure.name in ways else f" ({closure.name})"
+            closed.append(f"{ways}{why} {_period(scenario, closure.start, closure.end)}")
     shut: dict[tuple[Number, Number | None], dict[str, None]] = defaultdict(dict)
     for edge in scenario.edges:
         for period in _shut_periods(edge):
@@ -101,17 +96,16 @@ def closure_table(scenario: Scenario) -> list[Block]:
 def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
     stated, study = answer.stated, answer.stated.study
     lines = _setting_out(answer) if is_rough(stated) else []
-    hazards = [
-        f"{each.name} {_period(stated, max(min(stage.time for stage in each.stages) + each.delay, 0), None)}"
+    starts = {
+        each.name: max(min(stage.time for stage in each.stages) + each.delay, 0)
         for each in study.hazards
         if each.stages
-    ]
-    lost = [name for name, _ in answer.derived.lost] if answer.derived else []
-    if hazards:
-        lines.append(
-            f"Hazard: {listed(hazards, 3)}.{f' It takes away {counted(len(lost), words_for(stated).sink)}.' * bool(lost)}"
-        )
-    if changes := [*(_in_force(stated, each) for each in (*study.contraflows, *study.factors))]:
+    }
+    if starts:
+        hazards = listed([f"{name} {_period(stated, start, None)}" for name, start in starts.items()], 3)
+        lost = len(answer.derived.lost) if answer.derived else 0
+        lines.append(f"Hazard: {hazards}." + (f" It takes away {counted(lost, 'exit')}." if lost else ""))
+    if changes := [_in_force(stated, each) for each in (*study.contraflows, *study.factors)]:
         lines.append(f"In force: {listed(changes, 3)}.")
     if stated.margin:
         lines.append(f"{format_duration(stated.margin)} at each end of every pass is left unused.")
@@ -119,21 +113,14 @@ def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
         lines.append(POOLED)
     if deadline is not None:
         lines.append(f"The deadline is {format_moment(deadline, stated.epoch)}.")
-    if count := sum(note.severity == "high" for note in stated.assumptions):
-        what = (
-            "lanes, speeds or capacities"
-            if stated.unit == "vehicles"
-            else "speeds or widths"
-            if is_rough(stated)
-            else "rates"
-        )
-        lines.append(
-            f"The data had gaps. {counted(count, 'guess').replace('guesss', 'guesses')}, such as of {what}, could change the answer; see the last page."
-        )
+    weighty = [each for each in _caveats(answer) if each.weighty and each.subject != "question"]
+    lines += [each.text for each in weighty[:FOREMOST]]
+    if more := len(weighty[FOREMOST:]):
+        lines[-1] += f" The last section has {counted(more, 'more note')} that could matter."
     return [*lines, _ESTIMATE if isinstance(answer.result, OneRouteResult) else _BEST_CASE[topic(stated)]]
 
 
-def _in_force(scenario: Scenario, thing: Closure | Contraflow | Factor) -> str:
+def _in_force(scenario: Scenario, thing: Contraflow | Factor) -> str:
     shares = ""
     if isinstance(thing, Factor):
         shares = f" ({float(thing.capacity):.0%} of capacity, {float(thing.speed):.0%} of speed)"
@@ -141,10 +128,11 @@ def _in_force(scenario: Scenario, thing: Closure | Contraflow | Factor) -> str:
 
 
 def _setting_out(answer: Answer) -> list[str]:
-    stated, study, heads = answer.stated, answer.stated.study, answer.headcount
+    stated, study = answer.stated, answer.stated.study
     parts = (*study.zones, *study.floors)
     if study.people or study.rooms or study.ready or parts:
-        line = f"People set out {readiness(study.ready)}{' from their order' * bool(study.ready)}"
+        waits = any(time for time, _ in parse_curve(study.ready))
+        line = f"People set out {readiness(study.ready)}{' after their order' if waits else ''}"
         own = [part.name for part in parts if part.ready]
         line += f", except in {listed(own, 3)}." if own else "."
         later = [f"{part.name} at {format_moment(part.order, stated.epoch)}" for part in parts if part.order]
@@ -160,20 +148,26 @@ def _setting_out(answer: Answer) -> list[str]:
         )
     if stated.unit == "vehicles" and stated.persons_per_vehicle:
         line += f" A vehicle takes {format_number(stated.persons_per_vehicle)} people."
-    return [
-        line + (f" Another {heads.staying:,} stay, and are not counted." if heads and heads.staying else "")
-    ]
+    return [line]
 
 
-def _plain(note: str) -> str:
-    """Without the options and the ids, which serve only whoever imports the data."""
-    return _FOR_THE_IMPORTER.sub("", note).rstrip(".") + "."
+def _caveats(answer: Answer) -> list[Caveat]:
+    return [each for each in caveats_of(answer) if POOLED not in each.notes]
 
 
 def own_warnings(answer: Answer) -> list[str]:
-    """Those of the study and the solve, which unlike an import's are about this very answer."""
-    known = {note.text for note in answer.stated.assumptions} | {POOLED}
-    return [_plain(text) for text in answer.warnings if text not in known and not text.startswith(_ROUTINE)]
+    """Those of the solve, which are about this very answer and not its input."""
+    return [each.text for each in _caveats(answer) if each.weighty and each.subject == "question"]
+
+
+def proof_of(subject: Subject) -> str:
+    """How far the answer, or else an evacuation's best case, can be trusted."""
+    if not subject.compares:
+        return "{}. {}".format(*standing(subject.shown.answer))
+    if not subject.best:
+        return ""
+    brief, why = standing(subject.best)
+    return f"The best case is {brief[:1].lower()}{brief[1:]}. {why.replace('The plan', 'It', 1)}"
 
 
 def method(subject: Subject) -> list[Block]:
@@ -187,8 +181,8 @@ def method(subject: Subject) -> list[Block]:
     ]
     if subject.compares:
         lines = [_THREE_FIGURES, *lines[1:]]
-    if proof := subject.best if subject.compares else answer:
-        lines.append(("The best case: " if subject.compares else "") + "{}. {}".format(*standing(proof)))
+    if proof := proof_of(subject):
+        lines.append(proof)
     if isinstance(answer.result, OneRouteResult):
         junction = ", and nobody gives way at a junction" if is_outdoors(scenario) else ""
         lines.append(f"The plan passed an independent check. In it, queues take up no room{junction}.")
@@ -207,26 +201,19 @@ def method(subject: Subject) -> list[Block]:
 
 def _notes(answer: Answer) -> list[Block]:
     """Those that could change the answer come first."""
-    rows = dict.fromkeys(own_warnings(answer), "yes")
-    for severity, matters in (("high", "yes"), ("low", "hardly")):
-        rows |= {
-            _plain(note.text): matters for note in answer.stated.assumptions if note.severity == severity
-        }
+    rows = {each.text: "yes" if each.weighty else "hardly" for each in _caveats(answer)}
     heads = columns(("Note on the input", 1), "Matters")
-    return [Table(heads, list(rows.items()), _NOTES, "note", "the most important")] if rows else []
+    return [Table(heads, list(rows.items()), _NOTES, "note", "most important")] if rows else []
 
 
 def _size(answer: Answer) -> str:
     scenario, stated = answer.scenario, answer.stated
     words, nodes = words_for(scenario), pooled_nodes(scenario) if scenario.traffic else scenario.nodes
     sources, sinks = sum(bool(node.supplies) for node in nodes), sum(bool(node.sink) for node in nodes)
-    waiting = " There is no limit on how much can wait on the way." * bool(
-        scenario.columns.storage.unlimited.all()
-    )
-    return (
-        f"The network has {counted(len(stated.nodes), words.node)} and {counted(len(stated.edges), 'one-way ' + words.edge)}, "
-        f"with {counted(sources, words.source)} and {counted(sinks, words.sink)}.{waiting}"
-    )
+    parts = (len(stated.nodes), words.node), (len(stated.edges), f"one-way {words.edge}")
+    ends = (sources, words.source), (sinks, words.sink)
+    size = f"The network has {listed([counted(*each) for each in (*parts, *ends)])}."
+    return f"{size} Any amount can wait on the way." if scenario.columns.storage.unlimited.all() else size
 
 
 def _options(answer: Answer) -> list[str]:

@@ -28,9 +28,8 @@ from tflow_core.model.words import edge_label
 from tflow_core.plans.floor_times import time_text
 
 _PASSAGES = (STAIR, "door", "corridor")
-_FLOORS, _OPENINGS, _ROOMS = 15, 14, 10  # rows
-_MOST_PLANS = 3  # floors with a picture of their own
-_PLAN = QSize(860, 330)
+_FLOORS, _OPENINGS, _ROOMS = 15, 14, 16  # rows
+_PLAN = QSize(860, 600)
 
 
 def building_sections(result: Result) -> list[Section]:
@@ -52,9 +51,9 @@ def _floors(result: Result) -> list[Block]:
     rows: list[tuple[str, ...]] = [
         (
             floor.name,
-            readiness(stated[floor.name].ready or study.ready),
             f"{format_number(floor.level)} m",
             format_duration(order) if (order := stated[floor.name].order) else "at once",
+            readiness(stated[floor.name].ready or study.ready),
             f"{floor.people:,}",
             time_text(floor, floor.rooms_empty),
             time_text(floor, floor.clear),
@@ -68,17 +67,21 @@ def _floors(result: Result) -> list[Block]:
     blocks: list[Block] = [
         Text(about),
         Table(
-            columns(("Floor", 1), ("Set out", 1.3), "Level", "Order", "People", "Rooms empty", "Clear"),
+            columns(("Floor", 1), "Level", "Order", "Set out after", "People", "Rooms empty", "Clear"),
             rows,
             _FLOORS,
             "floor",
-            "the highest",
+            "highest",
         ),
     ]
-    for floor in top_down(study.floors) if 1 < len(rows) <= _MOST_PLANS else ():
-        picture = MapPicture(_PLAN, answer.scenario, LIGHT, result, floor=floor.name)
-        blocks.append(map_figure(picture.paint, _PLAN))
     return blocks
+
+
+def floor_plans(result: Result) -> Section:
+    """Each floor by itself, where page one shows them side by side."""
+    floors, scenario = top_down(result.answer.stated.study.floors), result.answer.scenario
+    pictures = (MapPicture(_PLAN, scenario, LIGHT, result, floor=floor.name) for floor in floors)
+    return Section("Floor plans", [map_figure(each.paint, _PLAN) for each in pictures] if floors[1:] else [])
 
 
 def _metres(value: Number | None) -> str:
@@ -115,7 +118,7 @@ def _openings(result: Result) -> list[Block]:
 
     ranked = sorted(pairs.values(), key=lambda edges: (edges[0].kind != STAIR, -people(edges)))
     heads = columns(("Stair or door", 1), ("Floor", 1), "Width", "Length", "People a minute", "Used by")
-    table = Table(heads, list(map(row, ranked)), _OPENINGS, "opening", "the first")
+    table = Table(heads, list(map(row, ranked)), _OPENINGS, "opening")
     return [table.without_empty_columns()] if ranked else []
 
 
@@ -132,7 +135,7 @@ def _rooms(scenario: Scenario) -> list[Block]:
         for room in sorted(scenario.study.rooms, key=lambda room: -occupants(room, scenario.scale))
     ]
     heads = columns(("Room", 1), ("Floor", 1), ("Use", 1), "Area", "For each", "People")
-    return [Table(heads, rows, _ROOMS, "room", "the fullest").without_empty_columns()] if rows else []
+    return [Table(heads, rows, _ROOMS, "room", "fullest").without_empty_columns()] if rows else []
 
 
 def _method(scenario: Scenario) -> list[Block]:

@@ -1,5 +1,6 @@
 """From an answer to what its report says."""
 
+import math
 from dataclasses import replace
 from datetime import date
 
@@ -8,7 +9,7 @@ from PySide6.QtCore import QSize
 
 from tflow_app import version
 from tflow_app.reports import assumptions, evacuation, movements, operations
-from tflow_app.reports.building import building_sections
+from tflow_app.reports.building import building_sections, floor_plans
 from tflow_app.reports.content import Block, Fact, Facts, Report, Section, Table, Text, columns
 from tflow_app.reports.front_page import front_page, last_out, not_out
 from tflow_app.reports.holdups import holdup_table, holdups_of
@@ -70,14 +71,19 @@ def compose(
         Section("Assumptions and method", assumptions.method(subject)),
     ]
     extras = (
-        [*(totals[:1] if result.sheets else []), *movements.ways(result, progress, cancel)]
+        [
+            floor_plans(result),
+            *(totals[:1] if result.sheets else []),
+            *movements.ways(result, progress, cancel),
+        ]
         if appendix
         else None
     )
     kind = f"{topic(scenario)} report"
+    occasion = kind if variant is None else f"{kind} on a variant"
     return Report(
         (scenario.name or kind) + ("" if variant is None else f": {variant}"),
-        f"{kind}{'' if variant is None else ' on a variant'} · {date.today().isoformat()} · tflow {version()}",
+        f"{occasion} · {date.today().isoformat()} · tflow {version()}",
         front_page(subject, holdups, measures),
         [section for section in sections if section.blocks],
         extras and [section for section in extras if section.blocks],
@@ -108,7 +114,10 @@ def _arrivals(result: Result) -> Section:
     if not answer.delivered or is_parcel(answer):
         return Section(title, [])
     shares = times_to_shares(answer, result.motion.stocks.arrivals).items()
-    facts = (Fact(f"{share} % by", "not reached" if t is None else cells.moment(t)) for share, t in shares)
+    facts = (
+        Fact(f"{share} % by", "not reached" if t is None else cells.moment(t if t < 60 else math.ceil(t)))
+        for share, t in shares
+    )
     text = f"Of {format_amount(whole_amount(answer), scenario.unit)}"
     text += f", from {format_moment(0, scenario.epoch)}." if scenario.epoch else "."
     if question_of(answer).figure != "curve":
@@ -160,14 +169,10 @@ def _measures(subject: Subject, measures: Measures) -> list[Block]:
             gain(each.own, scenario) if each.own else "not tried",
             gain(each.best, scenario) if each.best else "",
         )
-        for each in measures.helpful
+        for each in (*measures.helpful, *measures.lesser)
     ]
-    own = (
-        "Gain"
-        if not any(each.best for each in measures.helpful)
-        else "With the plan"
-        if subject.shown.answer is subject.planned
-        else "Left to themselves"
-    )
+    own = "Gain"
+    if subject.compares and subject.shown.sheets:
+        own = "With the plan" if subject.shown.answer is subject.planned else "Left to themselves"
     heads = columns(("Measure", 2), (own, 1), ("In the best case", 1))
-    return [Text(about), Table(heads, rows, _MEASURES, "measure", "the best").without_empty_columns()]
+    return [Text(about), Table(heads, rows, _MEASURES, "measure", "best").without_empty_columns()]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from PySide6.QtCore import QSize
@@ -74,14 +74,14 @@ def columns(*titles: str | tuple[str, float]) -> tuple[Column, ...]:
 class Table:
     """All the rows, the most important first. The body of a report shows the first `most`.
 
-    `noun` is what a row is, and `order` how they are sorted, as in "the largest".
+    `noun` is what a row is, and `order` which come first, as in "largest".
     """
 
     columns: tuple[Column, ...]
     rows: list[tuple[str, ...]]
     most: int | None = None
     noun: str = "row"
-    order: str = "the first"
+    order: str = ""
 
     def without_empty_columns(self) -> "Table":
         kept = [k for k in range(len(self.columns)) if any(row[k] for row in self.rows)]
@@ -92,7 +92,8 @@ class Table:
         """The first rows, and a note of how many are missing that ends with where the `rest` is."""
         if len(self.rows) <= most:
             return [self]
-        note = f"Of {counted(len(self.rows), self.noun)}, these are {self.order} {most:,}. {rest}"
+        which = f"{most:,} {self.order}" if self.order else f"first {most:,}"
+        note = f"Of {counted(len(self.rows), self.noun)}, these are the {which}. {rest}"
         return [replace(self, rows=self.rows[:most]), Text(note, "note")]
 
 
@@ -121,7 +122,7 @@ class Report:
     subtitle: str
     front: list[Block]
     sections: list[Section]
-    extras: list[Section] | None = field(default=None)
+    extras: list[Section] | None = None
 
     def body(self, share: float = 1) -> list[Section]:
         """The sections, with each long table cut to this share of its `most`."""

@@ -4,15 +4,18 @@ from collections import defaultdict
 
 from tflow_app.reports.content import Block, Section, Table, Text, columns
 from tflow_app.reports.wording import Cells, readiness
-from tflow_app.state.plan_words import order_time, way_out
+from tflow_app.state.plan_words import order_time
 from tflow_app.state.result import Result
 from tflow_app.widgets.text import sentence
+from tflow_core.analysis.plan_sheets import PlanSheets, Sheet
+from tflow_core.model.floors import STAIR
 from tflow_core.model.names import is_outdoors
 from tflow_core.model.units import format_duration
-from tflow_core.model.words import node_label
+from tflow_core.model.words import edge_label, listed, node_label
 from tflow_core.plans.answer import Answer
 
 _ZONES, _PLACES, _DISTRICTS, _POSTS = 15, 8, 16, 5  # rows
+_STREETS = 4
 
 
 def zones(answer: Answer) -> Section:
@@ -26,16 +29,16 @@ def zones(answer: Answer) -> Section:
         rows.append(
             (
                 zone.name or "In no zone",
-                readiness(ready or study.ready),
                 format_duration(order) if order else "at once",
+                readiness(ready or study.ready),
                 f"{zone.people:,}",
                 *(f"{count:,}" if count else "" for count in (zone.staying, zone.left)),
                 "" if zone.clear is None else cells.duration(zone.clear),
             )
         )
-    titles = columns(("Zone", 1), ("Set out", 1.3), "Order", "People", "Stay", "Not out", "Last leave")
-    table = Table(titles, rows, _ZONES, "zone", "the worst hit" if heads.left else "the largest")
-    about = "People set out so long after their order. The last leave the zone's roads at the time shown."
+    titles = columns(("Zone", 1), "Order", "Set out after", "People", "Stay", "Not out", "Clear")
+    table = Table(titles, rows, _ZONES, "zone", "worst hit" if heads.left else "largest")
+    about = "A zone is clear once the last who get out have left its roads."
     return Section("Zones", [Text(about), table.without_empty_columns()])
 
 
@@ -52,12 +55,22 @@ def left_behind(answer: Answer) -> Section:
         rows,
         _PLACES,
         "stranded group",
-        "the largest",
+        "largest",
     )
     about = (
         "Where the cause is room or time, another plan might leave others instead. No plan helps the rest."
     )
     return Section("Who does not get out", [Text(about), table.without_empty_columns()] if rows else [])
+
+
+def _way(sheets: PlanSheets, sheet: Sheet) -> str:
+    """Its last few streets or, in a building, its stairs."""
+    if is_outdoors(sheets.scenario):
+        via = list(dict.fromkeys(sheet.via))[-_STREETS:]
+    else:
+        stairs = (edge for edge in map(sheets.scenario.edge, sheet.way) if edge.kind == STAIR)
+        via = list(dict.fromkeys(edge_label(sheets.scenario, edge) for edge in stairs))
+    return f"By {listed(via, _STREETS)} to {sheet.exit}" if via else f"To {sheet.exit}"
 
 
 def district_table(result: Result) -> Table:
@@ -67,7 +80,7 @@ def district_table(result: Result) -> Table:
         (
             str(sheet.number),
             sheet.district.name,
-            sentence(way_out(sheet)),
+            _way(result.sheets, sheet),
             order_time(sheet),
             f"{sheet.people:,}",
             f"{sheet.people_left:,}" if sheet.people_left else "",
@@ -81,12 +94,12 @@ def district_table(result: Result) -> Table:
         "No.",
         (noun.capitalize(), 1.2),
         ("Way", 2.4),
-        ("Order", 1.1 if several else 0),
+        ("Order", 1.6 if several else 0),
         "People",
         "Not out",
         "Last out",
     )
-    return Table(heads, rows, _DISTRICTS, noun, "the largest").without_empty_columns()
+    return Table(heads, rows, _DISTRICTS, noun, "largest").without_empty_columns()
 
 
 def districts(result: Result) -> Section:
@@ -109,7 +122,7 @@ def posts(result: Result) -> Section:
     rows: list[tuple[str, ...]] = [
         (str(rank), post.name, post.instruction) for rank, post in enumerate(found, 1)
     ]
-    table = Table(columns("No.", ("Place", 1), ("Instruction", 3)), rows, _POSTS, "post", "the most needed")
+    table = Table(columns("No.", ("Place", 1), ("Instruction", 3)), rows, _POSTS, "post", "most needed")
     return Section(
         "Posts", [Text("The plan needs somebody to direct people at these places."), table] if rows else []
     )

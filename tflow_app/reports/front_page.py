@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from tflow_app.reports.assumptions import closures, main_assumptions, own_warnings
+from tflow_app.reports.assumptions import closures, main_assumptions, own_warnings, proof_of
 from tflow_app.reports.content import Block, Fact, Facts, Map, Text, Verdict, bullets
 from tflow_app.reports.holdups import Holdup
 from tflow_app.reports.measures import Measure, Measures, gain
@@ -16,6 +16,7 @@ from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.units import format_amount
 from tflow_core.model.words import counted, listed, node_label
 from tflow_core.plans.answer import Answer
+from tflow_core.problems.in_people import some_of
 from tflow_core.problems.rounding import finer_resolution
 from tflow_core.problems.table import is_parcel, question_of
 from tflow_core.results import OneRouteResult
@@ -31,8 +32,8 @@ def front_page(subject: Subject, holdups: list[Holdup], measures: Measures) -> l
     blocks: list[Block] = _three_figures(subject) if subject.compares else _one_answer(answer)
     blocks += [Text(line, "caution") for line in _cautions(subject)]
     blocks.append(Map(partial(report_map, subject.shown, holdups)))
-    if lettered := [f"{each.letter} {each.name}" for each in holdups if each.letter]:
-        blocks.append(Text(f"Bottlenecks, the worst first: {'; '.join(lettered)}.", "note"))
+    if lettered := [f"({each.letter}) {each.name}" for each in holdups if each.letter]:
+        blocks.append(Text(f"Bottlenecks: {', '.join(lettered)}.", "note"))
     blocks += _things_to_do(subject, measures)
     lines = [*closures(answer.stated), *main_assumptions(answer, deadline_of(subject.asked))]
     return [*blocks, Text("Main assumptions", "heading"), *bullets(lines)]
@@ -46,7 +47,10 @@ def _one_answer(answer: Answer) -> list[Block]:
     scenario, cells = answer.scenario, Cells(answer.scenario)
     first, *rest = answer.summary or (f"{format_amount(answer.delivered, scenario.unit)} in all.",)
     verdict = Verdict(
-        _question(answer), first, " ".join(rest), LIGHT.bottleneck if is_bad_news(answer) else LIGHT.flow
+        f"{_question(answer)} · {standing(answer)[0]}",
+        first,
+        " ".join(rest),
+        LIGHT.bottleneck if is_bad_news(answer) else LIGHT.flow,
     )
     if is_parcel(answer) or is_only_a_bound(answer):
         return [verdict]
@@ -86,43 +90,48 @@ def not_out(answer: Answer) -> str:
 
 
 def _three_figures(subject: Subject) -> list[Block]:
-    who = _who(subject.shown.answer)
-    figures = (
-        ("With this plan" if subject.shown.answer is subject.planned else "With a plan", subject.planned),
-        ("Left to themselves", subject.alone),
-        ("Best case", subject.best),
+    """The headline is about a plan that can be carried out, even where the best case was asked for."""
+    shown, asked = subject.shown.answer, subject.asked
+    labels = (
+        "With this plan" if shown is subject.planned else "With a plan",
+        "Left to themselves",
+        "Best case",
     )
+    figures = list(zip(labels, (subject.planned, subject.alone, subject.best), strict=True))
+    opening = {answer: label for label, answer in figures} | {subject.best: "In the best case"}
+    rest = _who_is_left(shown), "" if asked is shown else _outcome(opening[asked], asked)
+    colour = LIGHT.bottleneck if is_bad_news(shown) or not_out(shown) else LIGHT.flow
+    return [
+        Verdict(_question(asked), _outcome(opening[shown], shown), " ".join(filter(None, rest)), colour),
+        Facts((_who(shown), *(_figure(label, answer, answer is subject.best) for label, answer in figures))),
+    ]
 
-    def fact(label: str, answer: Answer | None) -> Fact:
-        if answer is None:
-            return Fact(label, "not found")
-        time, left, due = last_out(answer), not_out(answer), answer.scenario.deadline
-        value = "never" if time is None or not answer.delivered else rough_time(answer.scenario, time)
-        if left:
-            return Fact(label, value, f"but {left} not out", True)
-        if due is not None and time is not None and time > due:
-            return Fact(label, value, "past the deadline", True)
-        return Fact(label, value, "proven" if answer is subject.best and answer.optimal else "")
 
-    def outcome(label: str, answer: Answer) -> str:
-        opening = "In the best case" if answer is subject.best else label
-        if answer.undecided:
-            return answer.summary[0]
-        if left := not_out(answer):
-            return f"{opening}, {left} of {who.value.split()[0]} {'does' if left[:2] == '1 ' else 'do'} not get out."
-        whole = "everyone is" if who.value[:2] == "1 " else f"all {who.value} are"
-        return f"{opening}, {whole} out after {rough_time(answer.scenario, answer.time or 0)}."
+def _figure(label: str, answer: Answer | None, is_best: bool) -> Fact:
+    if answer is None:
+        return Fact(label, "not found")
+    if answer.undecided:
+        return Fact(label, "undecided")
+    time, left, due = last_out(answer), not_out(answer), answer.scenario.deadline
+    value = "never" if time is None or not answer.delivered else rough_time(answer.scenario, time)
+    if left:
+        return Fact(label, value, f"{left} not out", True)
+    if due is not None and time is not None and time > due:
+        return Fact(label, value, "past the deadline", True)
+    return Fact(label, value, "" if not is_best else "proven" if answer.optimal else "not proven")
 
-    # A plan that can be carried out comes before a best case that cannot.
-    leading = dict.fromkeys((subject.shown.answer, subject.asked))
-    headline = "\n".join(
-        outcome(label, each) for each in leading for label, known in figures if known is each
-    )
-    colour = (
-        LIGHT.bottleneck if any(map(is_bad_news, leading)) or not_out(subject.shown.answer) else LIGHT.flow
-    )
-    verdict = Verdict(_question(subject.asked), headline, _who_is_left(subject.shown.answer), colour)
-    return [verdict, Facts((who, *(fact(*figure) for figure in figures)))]
+
+def _outcome(opening: str, answer: Answer) -> str:
+    """In people, where the scenario counts them."""
+    heads, scenario = answer.headcount, answer.scenario
+    if answer.undecided:
+        return answer.summary[0]
+    if heads and heads.left:
+        return f"{opening}, {some_of(heads.left, heads.people, 'people')}."
+    if not answer.feasible:
+        return f"{opening}, {some_of(answer.shortfall or 0, scenario.supply, scenario.unit)}."
+    who = "everyone is" if scenario.supply == 1 else f"all {_who(answer).value} are"
+    return f"{opening}, {who} out after {rough_time(scenario, answer.time or 0)}."
 
 
 def _who_is_left(answer: Answer) -> str:
@@ -152,25 +161,22 @@ def _cautions(subject: Subject) -> list[str]:
         lines.append(f"The last are out {rough_time(scenario, (answer.time or 0) - due)} after the deadline.")
     if isinstance(result, OneRouteResult):
         if blocking := sum(bool(queue.outgrows) for queue in result.queues):
-            lines.append(
-                f"At {counted(blocking, 'place')}, queues would block the way behind them. "
-                f"The real time may be longer{', and more may be caught' * bool(answer.stated.study.hazards)}."
-            )
+            caught = ", and more may be caught" if answer.stated.study.hazards else ""
+            where = f"At {counted(blocking, 'place')}, queues would block the way behind them."
+            lines.append(f"{where} The real time may be longer{caught}.")
         if full := [node_label(scenario, id) for id in result.turned_away]:
             lines.append(f"People are turned away for lack of room at {listed(full, 3)}.")
         if answer is subject.planned and len(result.districts) > _TOO_MANY_DISTRICTS:
-            lines.append(
-                f"The plan has {len(result.districts):,} districts. Fewer are easier to order, and may take longer."
-            )
+            lines.append(f"{len(result.districts):,} districts are too many to order. Fewer may take longer.")
     proof = subject.best if subject.compares else answer
     if proof and (not proof.optimal or proof.undecided or finer_resolution(proof)):
-        lines.append(("The best case: " if subject.compares else "") + "{}. {}".format(*standing(proof)))
+        lines.append(proof_of(subject))
     warnings = own_warnings(answer)
     if more := len(warnings[_MOST_WARNINGS:]):
         return [
             *lines,
             *warnings[:_MOST_WARNINGS],
-            f"Assumptions and method has {counted(more, 'more warning')}.",
+            f"The last section has {counted(more, 'more warning')}.",
         ]
     return [*lines, *warnings]
 
@@ -186,10 +192,6 @@ def _things_to_do(subject: Subject, measures: Measures) -> list[Block]:
     if len(blocks) < THINGS_TO_DO and measures.ran_out:
         blocks.append(Text("The search for measures was cut short, so others may help.", "note"))
     elif len(blocks) < THINGS_TO_DO and measures.tried:
-        blocks.append(
-            Text(
-                f"Of {counted(measures.tried, 'change')} tried, {'no other' if blocks else 'none'} helps by itself.",
-                "note",
-            )
-        )
+        rest = "no other" if blocks else "none"
+        blocks.append(Text(f"Of {counted(measures.tried, 'change')} tried, {rest} adds a gain.", "note"))
     return [Text("What to do first", "heading"), *blocks] if blocks else []

@@ -7,18 +7,19 @@ from tflow_app.reports.content import Block, Table, Text, columns
 from tflow_app.reports.wording import Cells
 from tflow_app.state.result import Result
 from tflow_app.widgets.text import sentence
-from tflow_core.model.names import rough_length
+from tflow_core.model.names import is_outdoors, rough_length
 from tflow_core.model.scenario import Edge, Point, Scenario
 from tflow_core.model.turns import TURN, whole_id
-from tflow_core.model.words import edge_label, edge_labels, words_for
-from tflow_core.results import OneRouteResult
+from tflow_core.model.words import edge_label, edge_labels, node_label, words_for
+from tflow_core.results import OneRouteResult, Queue
 
 _LETTERED, _ROWS = 4, 10
+_NEGLIGIBLE = 200  # times less harm than that of the worst queue
 
 
 @dataclass(frozen=True)
 class Holdup:
-    """A place, its `cells` in the table, and the `letter` that marks it on the map if it is among the worst."""
+    """A place, its `cells` in the table and, if it is among the worst, its `letter` on the map."""
 
     letter: str
     name: str
@@ -37,7 +38,10 @@ def holdups_of(result: Result) -> list[Holdup]:
             letter = ascii_uppercase[len(streets)]
             streets.add(street)
         at = None if tail.x is None or tail.y is None else (tail.x, tail.y)
-        found.append(Holdup(letter, sentence(names[edge.id]), at, cells))
+        name = names[edge.id]
+        if name != street and edge.name and not is_outdoors(scenario):  # Compass points mean nothing indoors.
+            name = f"{street} from {node_label(scenario, edge.tail)}"
+        found.append(Holdup(letter, sentence(name), at, cells))
     return found
 
 
@@ -50,11 +54,11 @@ def holdup_table(result: Result, holdups: list[Holdup]) -> list[Block]:
     if isinstance(result.answer.result, OneRouteResult):
         about = f"The most that wait at once to enter each {noun}, with those who have not yet set out."
         heads = columns(("Queue for", 1), "Map", f"Most {scenario.unit}", "At", "Longest wait", "Backs up")
-        table = Table(heads, rows, _ROWS, "queue", "the longest")
+        table = Table(heads, rows, _ROWS, "queue", "worst")
     else:
         about = f"These {noun}s are full at times, and together they limit the answer. {cells.key}"
         heads = columns((noun.capitalize(), 1), "Map", "First full", "Last full", "Full for", "Carries")
-        table = Table(heads, rows, _ROWS, "bottleneck", "the busiest")
+        table = Table(heads, rows, _ROWS, "bottleneck", "busiest")
     return [Text(about), table.without_empty_columns()]
 
 
@@ -69,7 +73,18 @@ def _road(scenario: Scenario, id: str) -> Edge:
 def _queues(result: Result) -> list[tuple[Edge, tuple[str, ...]]]:
     scenario, derived, found = result.answer.scenario, result.answer.derived, []
     cells = Cells(scenario)
-    for queue in result.answer.result_as(OneRouteResult).queues:
+    queues = result.answer.result_as(OneRouteResult).queues
+
+    def harm(queue: Queue) -> float:
+        """A crowd that is gone in a moment holds nobody up."""
+        return float(
+            queue.peak * ((result.answer.time or 1) if queue.longest_wait is None else queue.longest_wait)
+        )
+
+    least = max(map(harm, queues), default=0) / _NEGLIGIBLE
+    for queue in sorted(
+        (each for each in queues if each.outgrows or harm(each) >= least), key=harm, reverse=True
+    ):
         pieces = derived.pieces.get(queue.edge, ()) if derived else ()
         id = next((id for id in pieces if whole_id(scenario.edge(id).tail) == queue.node), queue.edge)
         wait = "for good" if queue.longest_wait is None else cells.duration(queue.longest_wait)

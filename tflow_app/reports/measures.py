@@ -18,9 +18,9 @@ from tflow_core.errors import InputError
 from tflow_core.model.floor_edits import closures_of
 from tflow_core.model.floors import stairs_of
 from tflow_core.model.mobilisation import curve_text, parse_curve
-from tflow_core.model.precision import is_rough, rough_time
+from tflow_core.model.precision import is_rough, rough_change
 from tflow_core.model.scenario import Scenario
-from tflow_core.model.study import Study, StudyChange
+from tflow_core.model.study import Floor, Study, StudyChange, Zone
 from tflow_core.model.units import format_amount, format_duration
 from tflow_core.model.words import counted
 from tflow_core.plans.answer import Answer
@@ -28,7 +28,7 @@ from tflow_core.results import OneRouteResult
 from tflow_core.whatif import Outcome, Variant, improvements, rank_contraflows, rank_sites, sweep
 
 _SECONDS_A_KIND, _SECONDS_FOR_ONE_KIND, _SECONDS_ON_THE_PLAN = 5, 15, 20
-_BOTTLENECKS, _SITES, _MOST_ON_THE_PLAN = 8, 12, 16  # that are tried
+_BOTTLENECKS, _SITES, _MOST_ON_THE_PLAN = 8, 12, 4  # that are tried
 _SOONER = (300, 120, 60, 30)  # seconds by which people might be ready sooner
 _LEAST_GAIN = 100  # An evacuation's times are guesses, so a gain below a hundredth of them is none.
 
@@ -44,9 +44,16 @@ class Measure(NamedTuple):
 
 @dataclass(frozen=True)
 class Measures:
-    """Those that help, in the order to take them; how many were `tried`; and whether time `ran_out`."""
+    """What a search found.
+
+    Attributes:
+        helpful: In the order to take them.
+        lesser: Those that help too, but change what a better one changes.
+        tried, ran_out: How many were solved, and whether a time limit kept others from that.
+    """
 
     helpful: list[Measure]
+    lesser: list[Measure]
     tried: int = 0
     ran_out: bool = False
 
@@ -59,7 +66,9 @@ def find_measures(subject: Subject, wanted: bool | None, control: Control) -> Me
     found.sort(key=lambda each: (each.own is None, _decisive(each).harm))
     helpful = [each for each in found if _is_worth_it(_decisive(each), answer)]
     plan = [each for each in _the_plan(subject) if _is_worth_it(_decisive(each), answer)]
-    return Measures(plan + _varied(helpful), len(found), allowance.ran_out)
+    chosen = _varied(helpful)
+    lesser = [each for each in helpful if each not in chosen]
+    return Measures(plan + chosen, lesser, len(found), allowance.ran_out)
 
 
 def gain(outcome: Outcome, scenario: Scenario) -> str:
@@ -74,11 +83,8 @@ def gain(outcome: Outcome, scenario: Scenario) -> str:
         return f"gets {number} {'more' if more > 0 else 'fewer'} {unit} out"
     if not (time := outcome.time_change):
         return "makes no difference"
-    return (
-        f"saves {rough_time(scenario, -time, down=True)}"
-        if time < 0
-        else f"adds {rough_time(scenario, time)}"
-    )
+    longer = max(after := outcome.time or outcome.rest_time or 0, after - time)
+    return f"{'saves' if time < 0 else 'adds'} {rough_change(scenario, time, longer)}"
 
 
 def _decisive(measure: Measure) -> Outcome:
@@ -106,18 +112,22 @@ def _the_plan(subject: Subject) -> Iterator[Measure]:
 
 def _varied(ranked: list[Measure]) -> list[Measure]:
     """The best of each kind come first. Of two that change the same thing, the better one is kept."""
-    firsts, others, taken = dict[str, Measure](), [], set[tuple[str, str]]()
+    kept, taken = [], set[tuple[str, str]]()
     for measure in ranked:
-        variant = measure.variant
-        roads = [edge.id for edge in variant.edges]
-        roads += [
-            id for each in (variant.study.put.contraflows if variant.study else ()) for id in each.edges
-        ]
-        touched = {(measure.kind, id) for id in (*roads, *[""] * (measure.kind == "site"))}
-        if touched.isdisjoint(taken) and firsts.setdefault(measure.kind, measure) is not measure:
-            others.append(measure)
-        taken |= touched if measure is firsts.get(measure.kind) or measure in others[-1:] else set()
-    return [*firsts.values(), *others]
+        touched = {(measure.kind, id) for id in _touched(measure)}
+        if touched.isdisjoint(taken):
+            kept.append(measure)
+            taken |= touched
+    firsts = {measure.kind: measure for measure in reversed(kept)}
+    return sorted(kept, key=lambda measure: firsts[measure.kind] is not measure)
+
+
+def _touched(measure: Measure) -> list[str]:
+    """The edges that it changes. All sites for one more shelter exclude each other."""
+    variant = measure.variant
+    reversals = variant.study.put.contraflows if variant.study and measure.kind == "contraflow" else ()
+    edges = [edge.id for edge in variant.edges] + [id for each in reversals for id in each.edges]
+    return ["any site"] if measure.kind == "site" else edges
 
 
 def _search(answer: Answer, best: Answer | None, allowance: Allowance) -> list[Measure]:
@@ -128,7 +138,7 @@ def _search(answer: Answer, best: Answer | None, allowance: Allowance) -> list[M
     screened = [Measure(kind, found.variant, None, found) for kind, found in _tried(guide, allowance)]
     screened.sort(key=lambda each: _decisive(each).harm)
     promising = _varied([each for each in screened if _is_worth_it(_decisive(each), answer)])
-    rest = [each for each in screened if all(each is not other for other in promising)]
+    rest = [each for each in screened if each not in promising]
     variants = [each.variant for each in (*promising, *rest)][:_MOST_ON_THE_PLAN]
     unproven = replace(answer, options={**answer.options, "prove": False})
     work = partial(sweep, unproven, variants, workers=1)
@@ -175,7 +185,7 @@ def _reopenings(scenario: Scenario) -> Iterator[Variant]:
 
 
 def _earlier_starts(baseline: Answer) -> Iterator[Variant]:
-    """Later orders given at once and, where some do not get out, everyone ready a little sooner."""
+    """Everyone ready a little sooner, and each later order given at once."""
     study = baseline.stated.study
 
     def variant(name: str, changed: Study) -> Variant:
@@ -186,7 +196,7 @@ def _earlier_starts(baseline: Answer) -> Iterator[Variant]:
 
     curves = {part.ready or study.ready for part in (*study.zones, *study.floors)} | {study.ready}
     wait = min(parse_curve(curve)[0][0] for curve in curves)
-    if not baseline.feasible and (by := next((time for time in _SOONER if 2 * time <= wait), 0)):
+    if by := next((time for time in _SOONER if 2 * time <= wait), 0):
 
         def sooner(curve: str) -> str:
             return curve and curve_text(tuple((time - by, share) for time, share in parse_curve(curve)))
@@ -196,5 +206,8 @@ def _earlier_starts(baseline: Answer) -> Iterator[Variant]:
         )
         yield variant(f"Having everyone set out {format_duration(by)} sooner", changed)
     for late in (part for part in (*study.zones, *study.floors) if part.order):
-        changed = each_part(lambda part, late=late: replace(part, order=0) if part is late else part)  # type: ignore[misc]
-        yield variant(f"Giving the order for {late.name} at once", changed)
+        yield variant(f"Giving the order for {late.name} at once", each_part(partial(_at_once, late)))
+
+
+def _at_once(late: Zone | Floor, part: Zone | Floor) -> Zone | Floor:
+    return replace(part, order=0) if part is late else part

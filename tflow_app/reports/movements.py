@@ -1,4 +1,4 @@
-"""The sections on who goes where: totals and stocks and, for an appendix, routes and the loads of contacts."""
+"""The sections on who goes where: totals, stocks and, for an appendix, routes and the loads of contacts."""
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def sinks(result: Result) -> Section:
         for amount, id, sink in found
     ]
     takes = scenario.unit.capitalize() if done(scenario) == "out" else "Receives"
-    table = Table(columns((noun.capitalize(), 1), takes, "Room for"), rows, _ROWS, noun, "the busiest")
+    table = Table(columns((noun.capitalize(), 1), takes, "Room for"), rows, _ROWS, noun, "busiest")
     return Section(f"{noun.capitalize()}s", [table.without_empty_columns()])
 
 
@@ -57,7 +57,7 @@ def sources(result: Result) -> Section:
         for node, amount in found
     ]
     heads = columns((noun.capitalize(), 1), "Has", "Sends", f"Not {done(scenario)}")
-    table = Table(heads, rows, _ROWS, noun, "the worst served" if left else "the largest")
+    table = Table(heads, rows, _ROWS, noun, "worst served" if left else "largest")
     about = [Text("Another plan that does as well may share the shortfall differently.")] if left else []
     return Section(f"{noun.capitalize()}s", [*about, table.without_empty_columns()])
 
@@ -78,9 +78,7 @@ def stocks(result: Result) -> Section:
         for node, most in nodes
     ]
     about = Text(f"The room that the plan needs at each {noun}, beside what starts or stays there.")
-    table = Table(
-        columns((noun.capitalize(), 1), "Peak", "Limit"), rows, _ROWS, f"waiting {noun}", "the fullest"
-    )
+    table = Table(columns((noun.capitalize(), 1), "Peak", "Limit"), rows, _ROWS, f"waiting {noun}", "fullest")
     return Section(title, [about, table] if rows else [])
 
 
@@ -111,7 +109,7 @@ def loads(result: Result) -> Section:
     }
     names = edge_labels(scenario, used)
     rows: list[tuple[str, ...]] = [(sentence(names[id]), cells.amount(amount)) for id, amount in used.items()]
-    table = Table(columns((noun.capitalize(), 1), "Carries"), rows, _ROWS, f"used {noun}", "the busiest")
+    table = Table(columns((noun.capitalize(), 1), "Carries"), rows, _ROWS, f"used {noun}", "busiest")
     return Section(
         f"Busiest {noun}s",
         [Text(f"What enters each in all. {cells.key.partition('. ')[2]}".strip()), table] if rows else [],
@@ -155,7 +153,7 @@ def _routes(found: Routes) -> list[Block]:
         )
     heads = columns(("From", 1), ("By", 1.6), ("To", 1), "Amount", ("Leaves", 1.25), ("Arrives", 1.25))
     about = f"Each row runs from its first departure to its last, perhaps with pauses. {cells.key}"
-    return [Text(about), Table(heads, rows, noun="route", order="the largest")]
+    return [Text(about), Table(heads, rows, noun="route", order="largest")]
 
 
 def _contact_loads(found: Routes) -> list[Block]:

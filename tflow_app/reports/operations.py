@@ -39,7 +39,7 @@ def flows(answer: Answer) -> Section:
         "" if answer.feasible else " Another plan that delivers as much may share the shortfall differently."
     )
     return Section(
-        "Flows", [Text(about), Table(heads, rows, _FLOWS, "flow", "the worst served").without_empty_columns()]
+        "Flows", [Text(about), Table(heads, rows, _FLOWS, "flow", "worst served").without_empty_columns()]
     )
 
 
@@ -58,7 +58,7 @@ def recorders(answer: Answer) -> Section:
     ]
     title = f"How full the recorder of {rows[0][0]} is"
     table = Table(
-        columns(("Node", 1), "Size", "Peak", "Loses", "Needs"), rows, _RECORDERS, "recorder", "the fullest"
+        columns(("Node", 1), "Size", "Peak", "Loses", "Needs"), rows, _RECORDERS, "recorder", "fullest"
     )
     about = Text("With the size that it needs at every node, no recorder loses anything.")
     chart = chart_figure(title, fill_chart(answer, uses[0]), _CHART)
@@ -111,7 +111,7 @@ def bookings(answer: Answer) -> Section:
             totals,
             _ANTENNAS,
             "antenna",
-            "the busiest",
+            "busiest",
         ),
         Text(f"The schedule, in order of time. {cells.key}{once}"),
         Table(columns(("Antenna", 1), ("Partner", 1), "Start", "End", "Length"), rows, _BOOKINGS, "booking"),

@@ -39,7 +39,7 @@ class Style(NamedTuple):
         return self.pixels * 1.4
 
 
-_ANSWER, _FACT, _SECTION = Style(18, bold=True), Style(19, bold=True), Style(16, bold=True)
+_ANSWER, _FACT, _SECTION = Style(18, bold=True), Style(18, bold=True), Style(16, bold=True)
 _BODY, NOTE, _CELL = Style(12), Style(11, LIGHT.muted), Style(11)
 _HEAD, _BAD = Style(11, LIGHT.muted, True), Style(11, LIGHT.bottleneck, True)
 # The style of each kind of text, its mark, and the gap after it.
@@ -140,7 +140,7 @@ class Pages:
                 style, mark, gap = _TEXTS[block.style]
                 steps = steps + 1 if block.style == "step" else 0
                 if block.style == "heading":
-                    self.keep(80 + (_height(following) if isinstance(following, Figure) else 0))
+                    self.keep(44 + (_height(following) if isinstance(following, Figure) else 0))
                 ends_list = mark and not (isinstance(following, Text) and following.style == block.style)
                 self.flow(block.text, style, after=_GAP if ends_list else gap, mark=mark.format(steps))
             elif isinstance(block, Verdict):
@@ -227,9 +227,11 @@ class Pages:
     def _facts(self, facts: Facts) -> None:
         self.keep(2 * NOTE.line + _FACT.line)
         width, bottom = WIDTH / len(facts.items), self._y
+        room = width - 2 * _PAD
+        fits = all(len(wrapped(fact.value, _FACT, room)) == 1 for fact in facts.items)
+        large = _FACT if fits else _FACT._replace(pixels=14)
         for index, fact in enumerate(facts.items):
-            y, room = self._y, width - _PAD
-            large = _FACT if len(wrapped(fact.value, _FACT, room)) == 1 else _BODY._replace(bold=True)
+            y = self._y
             for text, style in (
                 (fact.label, NOTE),
                 (fact.value, large),

@@ -63,14 +63,12 @@ def done(scenario: Scenario) -> str:
 
 
 def readiness(curve: str) -> str:
-    """Such as "at once", "after 20 min" or "between 10 min and 40 min"."""
+    """How long after the order people set out, as "at once", "20 min" or "10 min to 40 min"."""
     corners = parse_curve(curve)
     first = max(time for time, share in corners if not share)
     last = min(time for time, share in corners if share == 1)
     if first == last:
-        return f"after {format_duration(first)}" if first else "at once"
+        return format_duration(first) if first else "at once"
     return (
-        f"between {format_duration(first)} and {format_duration(last)}"
-        if first
-        else f"within {format_duration(last)}"
+        f"{format_duration(first)} to {format_duration(last)}" if first else f"up to {format_duration(last)}"
     )

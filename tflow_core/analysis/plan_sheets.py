@@ -173,8 +173,9 @@ def _main_way(routes: list[tuple[list[int], float]]) -> list[int]:
 
 
 def _orders(derived: Derived, district: District) -> tuple[tuple[Number, tuple[str, ...]], ...]:
-    """A source's order is its zone's, and later by any delay that was ordered for it."""
-    ordered = {zone.name: zone.order for zone in derived.stated.study.zones}
+    """A source's order is its zone's or its floor's, and later by any delay that was ordered for it."""
+    study = derived.stated.study
+    ordered = dict(zip(study.zone_names, (part.order for part in (*study.zones, *study.floors)), strict=True))
     delay = {id: order.delay for order in derived.stated.districts for id in order.sources}
     zones: dict[Number, dict[str, None]] = {}
     for source in district.sources:

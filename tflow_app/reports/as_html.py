@@ -6,7 +6,18 @@ from itertools import groupby
 
 from PySide6.QtCore import QSize
 
-from tflow_app.reports.content import UNBREAKABLE, Block, Fact, Facts, Map, Report, Table, Text, Verdict
+from tflow_app.reports.content import (
+    UNBREAKABLE,
+    Block,
+    Fact,
+    Facts,
+    Map,
+    Report,
+    Table,
+    Text,
+    Verdict,
+    is_figure,
+)
 from tflow_app.widgets.theme import LIGHT
 from tflow_core.control import Control
 
@@ -99,9 +110,9 @@ def _fact(fact: Fact) -> str:
 def _table(table: Table) -> str:
     def row(name: str, cells: tuple[str, ...]) -> str:
         pairs = zip(cells, table.columns, strict=True)
-        return f"<tr>{''.join(_tag(name, text, 'number' * column.is_figure) for text, column in pairs)}</tr>"
+        return f"<tr>{''.join(_tag(name, text, 'number' * is_figure(column)) for text, column in pairs)}</tr>"
 
-    head = row("th", tuple(column.title for column in table.columns))
+    head = row("th", table.columns)
     body = "\n".join(row("td", cells) for cells in table.rows)
     return (
         f'<div class="wide"><table><thead>{head}</thead>\n<tbody>{body}</tbody></table></div>' if body else ""

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from tflow_app.reports.content import Block, Table, Text, bullets, columns
+from tflow_app.reports.content import Block, Table, Text, Words, bullets
 from tflow_app.reports.subject import Subject
 from tflow_app.reports.wording import readiness, topic
 from tflow_app.state.findings import standing
@@ -17,7 +17,7 @@ from tflow_core.model.precision import is_rough
 from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.study import Contraflow, Factor
 from tflow_core.model.traffic import POOLED, pooled_nodes
-from tflow_core.model.units import format_duration, format_moment, format_number
+from tflow_core.model.units import format_amount, format_duration, format_moment, format_number
 from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.table import question_of
@@ -90,7 +90,7 @@ def closure_table(scenario: Scenario) -> list[Block]:
     blocked, closed = _closed(scenario)
     if max(len(blocked), len(closed)) <= _NAMED_ON_PAGE_ONE + 1:
         return []
-    return [Table(columns(("Closed", 1)), [(each,) for each in (*blocked, *closed)], 15, "closure")]
+    return [Table((Words("Closed"),), [(each,) for each in (*blocked, *closed)], 15, "closure")]
 
 
 def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
@@ -160,13 +160,24 @@ def own_warnings(answer: Answer) -> list[str]:
     return [each.text for each in _caveats(answer) if each.weighty and each.subject == "question"]
 
 
+def lost_to_rounding(answer: Answer) -> Number:
+    """How much more than in a proven answer might arrive with the times as they were typed."""
+    return max((answer.at_most or 0) - answer.delivered, 0) if answer.optimal and not answer.undecided else 0
+
+
 def proof_of(subject: Subject) -> str:
     """How far the answer, or else an evacuation's best case, can be trusted."""
-    if not subject.compares:
-        return "{}. {}".format(*standing(subject.shown.answer))
-    if not subject.best:
+    answer = subject.best if subject.compares else subject.shown.answer
+    if answer is None:
         return ""
-    brief, why = standing(subject.best)
+    if more := lost_to_rounding(answer):
+        amount, step = format_amount(more, answer.scenario.unit), format_duration(answer.scenario.resolution)
+        what = "The best case" if subject.compares else "The answer"
+        return f"{what} is proven for times rounded to {step}. Exact times might gain up to {amount}."
+    if not subject.compares:
+        return "{}. {}".format(*standing(answer))
+
+    brief, why = standing(answer)
     return f"The best case is {brief[:1].lower()}{brief[1:]}. {why.replace('The plan', 'It', 1)}"
 
 
@@ -202,7 +213,7 @@ def method(subject: Subject) -> list[Block]:
 def _notes(answer: Answer) -> list[Block]:
     """Those that could change the answer come first."""
     rows = {each.text: "yes" if each.weighty else "hardly" for each in _caveats(answer)}
-    heads = columns(("Note on the input", 1), "Matters")
+    heads = (Words("Note on the input"), "Matters")
     return [Table(heads, list(rows.items()), _NOTES, "note", "most important")] if rows else []
 
 

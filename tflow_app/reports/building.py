@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSize
 
 from tflow_app.map_painting.picture import MapPicture
-from tflow_app.reports.content import Block, Section, Table, Text, bullets, columns
+from tflow_app.reports.content import Block, Section, Table, Text, Words, bullets
 from tflow_app.reports.wording import readiness
 from tflow_app.state.result import Result
 from tflow_app.widgets.charts.figures import map_figure
@@ -67,7 +67,7 @@ def _floors(result: Result) -> list[Block]:
     blocks: list[Block] = [
         Text(about),
         Table(
-            columns(("Floor", 1), "Level", "Order", "Set out after", "People", "Rooms empty", "Clear"),
+            (Words("Floor"), "Level", "Order", "Set out after", "People", "Rooms empty", "Clear"),
             rows,
             _FLOORS,
             "floor",
@@ -117,7 +117,7 @@ def _openings(result: Result) -> list[Block]:
         )
 
     ranked = sorted(pairs.values(), key=lambda edges: (edges[0].kind != STAIR, -people(edges)))
-    heads = columns(("Stair or door", 1), ("Floor", 1), "Width", "Length", "People a minute", "Used by")
+    heads = (Words("Stair or door"), Words("Floor"), "Width", "Length", "People a minute", "Used by")
     table = Table(heads, list(map(row, ranked)), _OPENINGS, "opening")
     return [table.without_empty_columns()] if ranked else []
 
@@ -134,7 +134,7 @@ def _rooms(scenario: Scenario) -> list[Block]:
         )
         for room in sorted(scenario.study.rooms, key=lambda room: -occupants(room, scenario.scale))
     ]
-    heads = columns(("Room", 1), ("Floor", 1), ("Use", 1), "Area", "For each", "People")
+    heads = (Words("Room"), Words("Floor"), Words("Use"), "Area", "For each", "People")
     return [Table(heads, rows, _ROOMS, "room", "fullest").without_empty_columns()] if rows else []
 
 

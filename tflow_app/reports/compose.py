@@ -10,7 +10,7 @@ from PySide6.QtCore import QSize
 from tflow_app import version
 from tflow_app.reports import assumptions, evacuation, movements, operations
 from tflow_app.reports.building import building_sections, floor_plans
-from tflow_app.reports.content import Block, Fact, Facts, Report, Section, Table, Text, columns
+from tflow_app.reports.content import Block, Fact, Facts, Report, Section, Table, Text, Words
 from tflow_app.reports.front_page import front_page, last_out, not_out
 from tflow_app.reports.holdups import holdup_table, holdups_of
 from tflow_app.reports.measures import Measures, find_measures, gain
@@ -142,9 +142,7 @@ def _curves(subject: Subject) -> Section:
                 (label, *("never" if t is None else cells.duration(t) for t in times), not_out(answer))
             )
     chart = replace(arrivals_of(subject.shown), series=tuple(series), dots=())
-    table = Table(
-        columns(("", 1), "Half out", "90 % out", "Last out", "Not out"), rows
-    ).without_empty_columns()
+    table = Table((Words(""), "Half out", "90 % out", "Last out", "Not out"), rows).without_empty_columns()
     note = (
         [Text("The best case has its last out soonest, but need not lead before that.", "note")]
         if subject.best
@@ -174,5 +172,5 @@ def _measures(subject: Subject, measures: Measures) -> list[Block]:
     own = "Gain"
     if subject.compares and subject.shown.sheets:
         own = "With the plan" if subject.shown.answer is subject.planned else "Left to themselves"
-    heads = columns(("Measure", 2), (own, 1), ("In the best case", 1))
+    heads = (Words("Measure"), Words(own), Words("In the best case"))
     return [Text(about), Table(heads, rows, _MEASURES, "measure", "best").without_empty_columns()]

@@ -54,20 +54,14 @@ class Map:
     draw: Callable[[QSize], Figure]
 
 
-class Column(NamedTuple):
-    """Words wrap, and share by their `weight` the width that figures leave. Figures stay on one line."""
+class Words(str):
+    """The title of a column whose cells may wrap. Other columns hold figures, which stay on one line."""
 
-    title: str
-    weight: float = 0
-
-    @property
-    def is_figure(self) -> bool:
-        return not self.weight
+    __slots__ = ()
 
 
-def columns(*titles: str | tuple[str, float]) -> tuple[Column, ...]:
-    """A title alone heads figures, and one with a weight heads words."""
-    return tuple(Column(title) if isinstance(title, str) else Column(*title) for title in titles)
+def is_figure(column: str) -> bool:
+    return not isinstance(column, Words)
 
 
 @dataclass(frozen=True)
@@ -77,7 +71,7 @@ class Table:
     `noun` is what a row is, and `order` which come first, as in "largest".
     """
 
-    columns: tuple[Column, ...]
+    columns: tuple[str, ...]
     rows: list[tuple[str, ...]]
     most: int | None = None
     noun: str = "row"

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 
-from tflow_app.reports.content import Block, Section, Table, Text, columns
+from tflow_app.reports.content import Block, Section, Table, Text, Words
 from tflow_app.reports.wording import Cells, readiness
-from tflow_app.state.plan_words import order_time
 from tflow_app.state.result import Result
 from tflow_app.widgets.text import sentence
 from tflow_core.analysis.plan_sheets import PlanSheets, Sheet
@@ -14,8 +13,13 @@ from tflow_core.model.units import format_duration
 from tflow_core.model.words import edge_label, listed, node_label
 from tflow_core.plans.answer import Answer
 
-_ZONES, _PLACES, _DISTRICTS, _POSTS = 15, 8, 16, 5  # rows
-_STREETS = 4
+_ZONES, _PLACES, _DISTRICTS, _POSTS = 15, 8, 18, 8  # rows
+_STREETS = 4  # of a district's way
+_TASKS = {
+    "divert": "turn people from their quickest way",
+    "merge": "merge streams",
+    "cross": "let streams cross",
+}
 
 
 def zones(answer: Answer) -> Section:
@@ -36,7 +40,7 @@ def zones(answer: Answer) -> Section:
                 "" if zone.clear is None else cells.duration(zone.clear),
             )
         )
-    titles = columns(("Zone", 1), "Order", "Set out after", "People", "Stay", "Not out", "Clear")
+    titles = (Words("Zone"), "Order", "Set out after", "People", "Stay", "Not out", "Clear")
     table = Table(titles, rows, _ZONES, "zone", "worst hit" if heads.left else "largest")
     about = "A zone is clear once the last who get out have left its roads."
     return Section("Zones", [Text(about), table.without_empty_columns()])
@@ -51,7 +55,7 @@ def left_behind(answer: Answer) -> Section:
         for key, people in sorted(groups.items(), key=lambda pair: -pair[1])
     ]
     table = Table(
-        columns(("Place", 2), ("Zone", 1), ("Why", 1), "People"),
+        (Words("Place"), Words("Zone"), Words("Why"), "People"),
         rows,
         _PLACES,
         "stranded group",
@@ -73,6 +77,11 @@ def _way(sheets: PlanSheets, sheet: Sheet) -> str:
     return f"By {listed(via, _STREETS)} to {sheet.exit}" if via else f"To {sheet.exit}"
 
 
+def _orders(sheet: Sheet) -> str:
+    time = sheet.orders[0][0]
+    return "by zone" if sheet.orders[1:] else format_duration(time) if time else "at once"
+
+
 def district_table(result: Result) -> Table:
     assert result.sheets
     cells = Cells(result.answer.scenario)
@@ -81,7 +90,7 @@ def district_table(result: Result) -> Table:
             str(sheet.number),
             sheet.district.name,
             _way(result.sheets, sheet),
-            order_time(sheet),
+            _orders(sheet),
             f"{sheet.people:,}",
             f"{sheet.people_left:,}" if sheet.people_left else "",
             "" if sheet.district.time is None else cells.duration(sheet.district.time),
@@ -89,12 +98,12 @@ def district_table(result: Result) -> Table:
         for sheet in result.sheets.districts
     ]
     noun = "district" if is_outdoors(result.answer.scenario) else "group"
-    several = any(len(sheet.orders) > 1 for sheet in result.sheets.districts)
-    heads = columns(
+
+    heads = (
         "No.",
-        (noun.capitalize(), 1.2),
-        ("Way", 2.4),
-        ("Order", 1.6 if several else 0),
+        Words(noun.capitalize()),
+        Words("Way"),
+        "Order",
         "People",
         "Not out",
         "Last out",
@@ -118,11 +127,16 @@ def districts(result: Result) -> Section:
 
 
 def posts(result: Result) -> Section:
-    found = result.sheets.result.posts if result.sheets else ()
+    found, cells = result.sheets.result.posts if result.sheets else (), Cells(result.answer.scenario)
     rows: list[tuple[str, ...]] = [
-        (str(rank), post.name, post.instruction) for rank, post in enumerate(found, 1)
+        (
+            str(rank),
+            post.name,
+            sentence(listed([_TASKS.get(why, why) for why in post.reasons])),
+            cells.amount(post.amount),
+        )
+        for rank, post in enumerate(found, 1)
     ]
-    table = Table(columns("No.", ("Place", 1), ("Instruction", 3)), rows, _POSTS, "post", "most needed")
-    return Section(
-        "Posts", [Text("The plan needs somebody to direct people at these places."), table] if rows else []
-    )
+    heads = ("No.", Words("Place"), Words("Task"), result.answer.scenario.unit.capitalize())
+    about = Text("The plan needs somebody to direct people here. The handouts have each post's instructions.")
+    return Section("Posts", [about, Table(heads, rows, _POSTS, "post", "most needed")] if rows else [])

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from tflow_app.reports.assumptions import closures, main_assumptions, own_warnings, proof_of
+from tflow_app.reports.assumptions import closures, lost_to_rounding, main_assumptions, own_warnings, proof_of
 from tflow_app.reports.content import Block, Fact, Facts, Map, Text, Verdict, bullets
 from tflow_app.reports.holdups import Holdup
-from tflow_app.reports.measures import Measure, Measures, gain
+from tflow_app.reports.measures import Measure, Measures, gain, site_of
 from tflow_app.reports.report_map import report_map
 from tflow_app.reports.subject import USUAL_DISTRICTS, Subject
 from tflow_app.reports.wording import Cells, done
@@ -30,8 +30,11 @@ _TOO_MANY_DISTRICTS = 2 * USUAL_DISTRICTS
 def front_page(subject: Subject, holdups: list[Holdup], measures: Measures) -> list[Block]:
     answer = subject.shown.answer
     blocks: list[Block] = _three_figures(subject) if subject.compares else _one_answer(answer)
+    site = next(
+        filter(None, (site_of(each, answer.stated) for each in measures.helpful[:THINGS_TO_DO])), None
+    )
     blocks += [Text(line, "caution") for line in _cautions(subject)]
-    blocks.append(Map(partial(report_map, subject.shown, holdups)))
+    blocks.append(Map(partial(report_map, subject.shown, holdups, site)))
     if lettered := [f"({each.letter}) {each.name}" for each in holdups if each.letter]:
         blocks.append(Text(f"Bottlenecks: {', '.join(lettered)}.", "note"))
     blocks += _things_to_do(subject, measures)
@@ -115,7 +118,8 @@ def _figure(label: str, answer: Answer | None, is_best: bool) -> Fact:
     time, left, due = last_out(answer), not_out(answer), answer.scenario.deadline
     value = "never" if time is None or not answer.delivered else rough_time(answer.scenario, time)
     if left:
-        return Fact(label, value, f"{left} not out", True)
+        rest = f"the rest in {value}" if answer.delivered else ""
+        return Fact(label, f"{left.partition(' ')[0]} not out", rest, True)
     if due is not None and time is not None and time > due:
         return Fact(label, value, "past the deadline", True)
     return Fact(label, value, "" if not is_best else "proven" if answer.optimal else "not proven")
@@ -169,7 +173,7 @@ def _cautions(subject: Subject) -> list[str]:
         if answer is subject.planned and len(result.districts) > _TOO_MANY_DISTRICTS:
             lines.append(f"{len(result.districts):,} districts are too many to order. Fewer may take longer.")
     proof = subject.best if subject.compares else answer
-    if proof and (not proof.optimal or proof.undecided or finer_resolution(proof)):
+    if proof and (not proof.optimal or proof.undecided or finer_resolution(proof) or lost_to_rounding(proof)):
         lines.append(proof_of(subject))
     warnings = own_warnings(answer)
     if more := len(warnings[_MOST_WARNINGS:]):
@@ -189,8 +193,8 @@ def _things_to_do(subject: Subject, measures: Measures) -> list[Block]:
         return f"{outcome.name} {gain(outcome, subject.shown.answer.scenario)}{where}."
 
     blocks: list[Block] = [Text(advice(measure), "step") for measure in measures.helpful[:THINGS_TO_DO]]
-    if len(blocks) < THINGS_TO_DO and measures.ran_out:
-        blocks.append(Text("The search for measures was cut short, so others may help.", "note"))
+    if measures.ran_out:
+        blocks.append(Text("The search for measures was cut short, so a better one may exist.", "note"))
     elif len(blocks) < THINGS_TO_DO and measures.tried:
         rest = "no other" if blocks else "none"
         blocks.append(Text(f"Of {counted(measures.tried, 'change')} tried, {rest} adds a gain.", "note"))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from string import ascii_uppercase
 
-from tflow_app.reports.content import Block, Table, Text, columns
+from tflow_app.reports.content import Block, Table, Text, Words
 from tflow_app.reports.wording import Cells
 from tflow_app.state.result import Result
 from tflow_app.widgets.text import sentence
@@ -53,11 +53,11 @@ def holdup_table(result: Result, holdups: list[Holdup]) -> list[Block]:
     rows: list[tuple[str, ...]] = [(each.name, each.letter, *each.cells) for each in holdups]
     if isinstance(result.answer.result, OneRouteResult):
         about = f"The most that wait at once to enter each {noun}, with those who have not yet set out."
-        heads = columns(("Queue for", 1), "Map", f"Most {scenario.unit}", "At", "Longest wait", "Backs up")
+        heads = (Words("Queue for"), "Map", f"Most {scenario.unit}", "At", "Longest wait", "Backs up")
         table = Table(heads, rows, _ROWS, "queue", "worst")
     else:
         about = f"These {noun}s are full at times, and together they limit the answer. {cells.key}"
-        heads = columns((noun.capitalize(), 1), "Map", "First full", "Last full", "Full for", "Carries")
+        heads = (Words(noun.capitalize()), "Map", "First full", "Last full", "Full for", "Carries")
         table = Table(heads, rows, _ROWS, "bottleneck", "busiest")
     return [Text(about), table.without_empty_columns()]
 

@@ -19,7 +19,7 @@ from tflow_core.model.floor_edits import closures_of
 from tflow_core.model.floors import stairs_of
 from tflow_core.model.mobilisation import curve_text, parse_curve
 from tflow_core.model.precision import is_rough, rough_change
-from tflow_core.model.scenario import Scenario
+from tflow_core.model.scenario import Point, Scenario
 from tflow_core.model.study import Floor, Study, StudyChange, Zone
 from tflow_core.model.units import format_amount, format_duration
 from tflow_core.model.words import counted
@@ -27,7 +27,8 @@ from tflow_core.plans.answer import Answer
 from tflow_core.results import OneRouteResult
 from tflow_core.whatif import Outcome, Variant, improvements, rank_contraflows, rank_sites, sweep
 
-_SECONDS_A_KIND, _SECONDS_FOR_ONE_KIND, _SECONDS_ON_THE_PLAN = 5, 15, 20
+_SECONDS = {"closure": 3, "order": 4, "contraflow": 4, "site": 10, "capacity": 6}  # on the best case
+_SECONDS_FOR_ONE_KIND, _SECONDS_ON_THE_PLAN = 15, 20
 _BOTTLENECKS, _SITES, _MOST_ON_THE_PLAN = 8, 12, 4  # that are tried
 _SOONER = (300, 120, 60, 30)  # seconds by which people might be ready sooner
 _LEAST_GAIN = 100  # An evacuation's times are guesses, so a gain below a hundredth of them is none.
@@ -85,6 +86,13 @@ def gain(outcome: Outcome, scenario: Scenario) -> str:
         return "makes no difference"
     longer = max(after := outcome.time or outcome.rest_time or 0, after - time)
     return f"{'saves' if time < 0 else 'adds'} {rough_change(scenario, time, longer)}"
+
+
+def site_of(measure: Measure, scenario: Scenario) -> Point | None:
+    """Where its new shelter would stand, if it has one."""
+    shelters = measure.variant.study.put.shelters if measure.variant.study and measure.kind == "site" else ()
+    node = scenario.node(shelters[0].node) if shelters else None
+    return None if node is None or node.x is None or node.y is None else (node.x, node.y)
 
 
 def _decisive(measure: Measure) -> Outcome:
@@ -162,8 +170,8 @@ def _tried(baseline: Answer, allowance: Allowance) -> Iterator[tuple[str, Outcom
     searches["capacity"] = lambda **running: sweep(
         baseline, improvements(baseline, _BOTTLENECKS), workers=1, **running
     )
-    seconds = _SECONDS_A_KIND if len(searches) > 1 else _SECONDS_FOR_ONE_KIND
     for kind, search in searches.items():
+        seconds = _SECONDS[kind] if len(searches) > 1 else _SECONDS_FOR_ONE_KIND
         yield from ((kind, found) for found in _outcomes(search, "Trying measures", seconds, allowance))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tflow_app.reports.content import Block, Section, Table, Text, columns
+from tflow_app.reports.content import Block, Section, Table, Text, Words
 from tflow_app.reports.report_map import exit_names
 from tflow_app.reports.wording import Cells, done
 from tflow_app.state.findings import is_only_a_bound
@@ -35,7 +35,7 @@ def sinks(result: Result) -> Section:
         for amount, id, sink in found
     ]
     takes = scenario.unit.capitalize() if done(scenario) == "out" else "Receives"
-    table = Table(columns((noun.capitalize(), 1), takes, "Room for"), rows, _ROWS, noun, "busiest")
+    table = Table((Words(noun.capitalize()), takes, "Room for"), rows, _ROWS, noun, "busiest")
     return Section(f"{noun.capitalize()}s", [table.without_empty_columns()])
 
 
@@ -56,7 +56,7 @@ def sources(result: Result) -> Section:
         )
         for node, amount in found
     ]
-    heads = columns((noun.capitalize(), 1), "Has", "Sends", f"Not {done(scenario)}")
+    heads = (Words(noun.capitalize()), "Has", "Sends", f"Not {done(scenario)}")
     table = Table(heads, rows, _ROWS, noun, "worst served" if left else "largest")
     about = [Text("Another plan that does as well may share the shortfall differently.")] if left else []
     return Section(f"{noun.capitalize()}s", [*about, table.without_empty_columns()])
@@ -78,7 +78,7 @@ def stocks(result: Result) -> Section:
         for node, most in nodes
     ]
     about = Text(f"The room that the plan needs at each {noun}, beside what starts or stays there.")
-    table = Table(columns((noun.capitalize(), 1), "Peak", "Limit"), rows, _ROWS, f"waiting {noun}", "fullest")
+    table = Table((Words(noun.capitalize()), "Peak", "Limit"), rows, _ROWS, f"waiting {noun}", "fullest")
     return Section(title, [about, table] if rows else [])
 
 
@@ -99,7 +99,7 @@ def loads(result: Result) -> Section:
         ]
         return Section(
             "The route",
-            [Table(columns(("By", 1), ("To", 1), "Leaves", "Arrives"), hops, 60, "hop")] if hops else [],
+            [Table((Words("By"), Words("To"), "Leaves", "Arrives"), hops, 60, "hop")] if hops else [],
         )
     order = np.argsort(-carried, kind="stable").tolist()
     used = {
@@ -109,7 +109,7 @@ def loads(result: Result) -> Section:
     }
     names = edge_labels(scenario, used)
     rows: list[tuple[str, ...]] = [(sentence(names[id]), cells.amount(amount)) for id, amount in used.items()]
-    table = Table(columns((noun.capitalize(), 1), "Carries"), rows, _ROWS, f"used {noun}", "busiest")
+    table = Table((Words(noun.capitalize()), "Carries"), rows, _ROWS, f"used {noun}", "busiest")
     return Section(
         f"Busiest {noun}s",
         [Text(f"What enters each in all. {cells.key.partition('. ')[2]}".strip()), table] if rows else [],
@@ -151,7 +151,7 @@ def _routes(found: Routes) -> list[Block]:
                 cells.span(*route.arrives),
             )
         )
-    heads = columns(("From", 1), ("By", 1.6), ("To", 1), "Amount", ("Leaves", 1.25), ("Arrives", 1.25))
+    heads = (Words("From"), Words("By"), Words("To"), "Amount", Words("Leaves"), Words("Arrives"))
     about = f"Each row runs from its first departure to its last, perhaps with pauses. {cells.key}"
     return [Text(about), Table(heads, rows, noun="route", order="largest")]
 
@@ -178,5 +178,5 @@ def _contact_loads(found: Routes) -> list[Block]:
             )
         )
     about = "In order of time. Used is the share of the whole contact's volume that the plan takes."
-    heads = columns(("Link", 1.2), ("Whose data", 1), "In use", "Carries", "Used")
+    heads = (Words("Link"), Words("Whose data"), "In use", "Carries", "Used")
     return [Text(about), Table(heads, rows, noun="used contact")]

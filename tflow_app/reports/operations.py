@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from PySide6.QtCore import QSize
 
-from tflow_app.reports.content import Block, Section, Table, Text, columns
+from tflow_app.reports.content import Block, Section, Table, Text, Words
 from tflow_app.reports.wording import Cells
 from tflow_app.state.traffic import fill_chart, per_cent, worst_first
 from tflow_app.widgets.charts.figures import chart_figure
@@ -33,7 +33,7 @@ def flows(answer: Answer) -> Section:
         )
         for f in map(result.traffic.__getitem__, worst_first(result))
     ]
-    heads = columns(("Flow", 1), "Made", "Delivered", "Share", "Latency", ("The rest", 1.5))
+    heads = (Words("Flow"), "Made", "Delivered", "Share", "Latency", Words("The rest"))
     about = "Latency is the longest time from being made to being delivered."
     about += (
         "" if answer.feasible else " Another plan that delivers as much may share the shortfall differently."
@@ -57,9 +57,7 @@ def recorders(answer: Answer) -> Section:
         for use in uses
     ]
     title = f"How full the recorder of {rows[0][0]} is"
-    table = Table(
-        columns(("Node", 1), "Size", "Peak", "Loses", "Needs"), rows, _RECORDERS, "recorder", "fullest"
-    )
+    table = Table((Words("Node"), "Size", "Peak", "Loses", "Needs"), rows, _RECORDERS, "recorder", "fullest")
     about = Text("With the size that it needs at every node, no recorder loses anything.")
     chart = chart_figure(title, fill_chart(answer, uses[0]), _CHART)
     return Section("Recorders", [about, table, Text(title, "heading"), chart])
@@ -107,13 +105,13 @@ def bookings(answer: Answer) -> Section:
     )
     blocks: list[Block] = [
         Table(
-            columns(("Antenna", 1), ("Works with", 2), "Bookings", "Busy for"),
+            (Words("Antenna"), Words("Works with"), "Bookings", "Busy for"),
             totals,
             _ANTENNAS,
             "antenna",
             "busiest",
         ),
         Text(f"The schedule, in order of time. {cells.key}{once}"),
-        Table(columns(("Antenna", 1), ("Partner", 1), "Start", "End", "Length"), rows, _BOOKINGS, "booking"),
+        Table((Words("Antenna"), Words("Partner"), "Start", "End", "Length"), rows, _BOOKINGS, "booking"),
     ]
     return Section("Bookings", blocks)

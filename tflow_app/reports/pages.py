@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 )
 
 from tflow_app.map_painting.labels import map_font
-from tflow_app.reports.content import UNBREAKABLE, Block, Facts, Map, Section, Table, Text, Verdict
+from tflow_app.reports.content import UNBREAKABLE, Block, Facts, Map, Section, Table, Text, Verdict, is_figure
 from tflow_app.widgets.charts.figures import Figure
 from tflow_app.widgets.theme import LIGHT
 from tflow_core.control import Control
@@ -26,7 +26,6 @@ _LEFT, WIDTH, _TOP, _BOTTOM, _FOOT = 62, 670, 54, 1056, 1072
 _PAD, _GAP, _INDENT = 6, 8, 18
 DENSITY = 2.5  # device pixels to a pixel: 240 to the inch
 _JOINER = "\u2060"  # forbids a break after a hyphen or a slash
-_WIDEST_FIGURES = 0.72  # of a table; beyond that, even figures wrap
 
 
 class Style(NamedTuple):
@@ -94,21 +93,19 @@ def _height(figure: Figure) -> float:
 
 
 def _widths(table: Table) -> list[float]:
-    """Figures get what their longest needs, and words share the rest."""
-    cell, head = (QFontMetricsF(map_font(style.pixels, bold=style.bold)) for style in (_CELL, _HEAD))
-    needs = [
-        max(head.horizontalAdvance(column.title), *(cell.horizontalAdvance(row[k]) for row in table.rows))
-        + 3 * _PAD
-        if column.is_figure
-        else 0
-        for k, column in enumerate(table.columns)
-    ]
-    weights = sum(column.weight for column in table.columns)
-    if not weights:
+    """Figures get what their longest needs. Words get their longest word, and share the rest by their bulk."""
+    width = QFontMetricsF(map_font(_CELL.pixels)).horizontalAdvance
+    head_width = QFontMetricsF(map_font(_HEAD.pixels, bold=True)).horizontalAdvance
+    needs, wants = [], []
+    for k, column in enumerate(table.columns):
+        cells = [row[k] for row in table.rows]
+        unbroken = cells if is_figure(column) else [word for cell in cells for word in cell.split()]
+        longest = min(max(map(width, unbroken), default=0), WIDTH / (2 if is_figure(column) else 5))
+        needs.append(max(longest, head_width(column)) + 3 * _PAD)
+        wants.append(0 if is_figure(column) else 1 + sum(map(width, cells)))
+    if sum(needs) > WIDTH or not sum(wants):
         return [need * WIDTH / sum(needs) for need in needs]
-    shrink = min(_WIDEST_FIGURES * WIDTH / (sum(needs) or 1), 1)
-    each = (WIDTH - shrink * sum(needs)) / weights
-    return [shrink * need + each * column.weight for need, column in zip(needs, table.columns, strict=True)]
+    return [need + want * (WIDTH - sum(needs)) / sum(wants) for need, want in zip(needs, wants, strict=True)]
 
 
 class Pages:
@@ -254,13 +251,13 @@ class Pages:
         def draw(cells: list[list[str]], height: float, style: Style) -> None:
             x = float(_LEFT)
             for lines, width, column in zip(cells, widths, table.columns, strict=True):
-                at = x + width - _PAD if column.is_figure else x + _PAD
-                self._draw(lines, style, at, self._y + _PAD / 2, column.is_figure)
+                at = x + width - _PAD if is_figure(column) else x + _PAD
+                self._draw(lines, style, at, self._y + _PAD / 2, is_figure(column))
                 x += width
             self._y += height
             self._fill(0.6, LIGHT.rule)
 
-        head, head_height = measured([column.title for column in table.columns], _HEAD)
+        head, head_height = measured(table.columns, _HEAD)
         for index, row in enumerate(table.rows):
             cells, height = measured(row, _CELL)
             if self.keep(height + (0 if index else head_height)) or not index:

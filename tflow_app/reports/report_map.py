@@ -23,6 +23,7 @@ from tflow_app.widgets.text import sentence
 from tflow_app.widgets.theme import LIGHT, flow_colour
 from tflow_core.model.columns import Floats
 from tflow_core.model.names import is_outdoors, rough_length
+from tflow_core.model.scenario import Point
 from tflow_core.model.words import node_labels
 
 _DETAIL = 1.15  # The picture is drawn this much larger than it is shown, which leaves labels more room.
@@ -33,7 +34,7 @@ _AROUND = [
 ]
 
 
-def report_map(result: Result, holdups: Sequence[Holdup], shown: QSize) -> Figure:
+def report_map(result: Result, holdups: Sequence[Holdup], site: Point | None, shown: QSize) -> Figure:
     size, answer = shown * _DETAIL, result.answer
 
     def paint(painter: QPainter) -> None:
@@ -59,6 +60,8 @@ def report_map(result: Result, holdups: Sequence[Holdup], shown: QSize) -> Figur
         for holdup, at in zip(marked, spots, strict=True):
             text = f"{holdup.letter}  {holdup.name}" if is_town else holdup.letter
             callouts.add(at, text, LIGHT.bottleneck)
+        if site:
+            callouts.add(view.to_screen(site), "Site for a refuge", LIGHT.selection)
         if is_town:
             taken = paint_scale(painter, view, answer.scenario, LIGHT, bar=True)
             paint_legend(painter, view, _legend(result, geometry, bool(marked)), LIGHT, taken)

@@ -1,6 +1,5 @@
 """What a report is about: the answer that was asked for and, in an evacuation, the two beside it."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -88,12 +87,16 @@ def _solved(scenario: Scenario, question: str, control: Control, doubts: list[st
         scenario = replace(scenario, districts=()) if scenario.districts else scenario
         options |= {"prove": False} if question == UNMANAGED.name else {}
     title = _TITLES[question]
-    with suppress(InputError):
-        if found := Allowance(control).spend(
-            _SECONDS[question], title, partial(solve, scenario, question, **options)
-        ):
-            return found
-        doubts.append(f"{title} took too long{', so the figure is the best found by then' * bool(so_far)}.")
-        return so_far[-1] if so_far else None
-    doubts.append(f"{title} failed: the network has limits that one route for each source cannot keep.")
+    try:
+        work = partial(solve, scenario, question, **options)
+        found = Allowance(control).spend(_SECONDS[question], title, work)
+    except InputError:
+        doubts.append(f"{title} failed, as this scenario has a limit or an order that it cannot keep.")
+        return None
+    if found is None:
+        doubts.append(f"{title} took too long{', so this is the best found by then' if so_far else ''}.")
+    if found := found or next(reversed(so_far), None):
+        # Nobody asked for that number of districts, so missing it is no news.
+        kept = tuple(text for text in found.warnings if f"instead of {USUAL_DISTRICTS}," not in text)
+        return replace(found, warnings=kept)
     return None

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from tflow_app.cli import console
 from tflow_app.cli.file_flags import FILE_HELP, add_load_arguments, load_file
 from tflow_app.cli.question_flags import add_solve_arguments, solve_options, with_given_terminals
-from tflow_app.reports.handouts import checked_suffix, write_handouts
+from tflow_app.reports.handouts import USUAL_DISTRICTS, checked_suffix, write_handouts
 from tflow_core.errors import InputError
 from tflow_core.problems.table import ONE_ROUTE
 
@@ -25,7 +25,12 @@ def run(arguments: Namespace) -> int:
 
     for path in arguments.output:
         checked_suffix(path)
-    options = {"question": ONE_ROUTE.name, "prove": False, **solve_options(arguments)}
+    options = {
+        "question": ONE_ROUTE.name,
+        "prove": False,
+        "districts": USUAL_DISTRICTS,
+        **solve_options(arguments),
+    }
     if options["question"] != ONE_ROUTE.name:
         raise InputError(f"handouts are made from the question {ONE_ROUTE.name}; leave out --question")
     scenario = with_given_terminals(load_file(arguments).scenario, arguments)

@@ -103,8 +103,9 @@ def _block(block: Block) -> str:
 
 
 def _fact(fact: Fact) -> str:
-    note = _tag("dd", fact.note, "caution" if fact.is_bad else "note")
-    return f"<div>{_tag('dt', fact.label)}{_tag('dd', fact.value, 'figure')}{note}</div>"
+    bad = " caution" * fact.is_bad
+    parts = ("dt", fact.label), ("dd", fact.value, f"figure{bad}"), ("dd", fact.note, f"note{bad}")
+    return f"<div>{''.join(_tag(*part) for part in parts)}</div>"
 
 
 def _table(table: Table) -> str:

@@ -1,5 +1,6 @@
 """What a reader must know before acting on an answer: the main points for page one, and then the rest."""
 
+import math
 from collections import defaultdict
 
 from tflow_app.reports.content import Block, Table, Text, Words, bullets
@@ -171,7 +172,10 @@ def proof_of(subject: Subject) -> str:
     if answer is None:
         return ""
     if more := lost_to_rounding(answer):
-        amount, step = format_amount(more, answer.scenario.unit), format_duration(answer.scenario.resolution)
+        amount, step = (
+            format_amount(math.ceil(more), answer.scenario.unit),
+            format_duration(answer.scenario.resolution),
+        )
         what = "The best case" if subject.compares else "The answer"
         return f"{what} is proven for times rounded to {step}. Exact times might gain up to {amount}."
     if not subject.compares:

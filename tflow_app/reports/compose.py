@@ -12,7 +12,7 @@ from tflow_app.reports import assumptions, evacuation, movements, operations
 from tflow_app.reports.building import building_sections, floor_plans
 from tflow_app.reports.content import Block, Fact, Facts, Report, Section, Table, Text, Words
 from tflow_app.reports.front_page import front_page, last_out, not_out
-from tflow_app.reports.holdups import holdup_table, holdups_of
+from tflow_app.reports.holdups import holdups
 from tflow_app.reports.measures import Measures, find_measures, gain
 from tflow_app.reports.subject import Subject
 from tflow_app.reports.wording import Cells, done, topic
@@ -48,7 +48,7 @@ def compose(
 ) -> Report:
     """The arguments are those of `write_report`. A section that has nothing to say is left out."""
     result, answer, scenario = subject.shown, subject.shown.answer, subject.shown.answer.scenario
-    measures, holdups = find_measures(subject, fixes, Control(progress, cancel)), holdups_of(result)
+    measures = find_measures(subject, fixes, Control(progress, cancel))
     building = building_sections(result)
     totals = [movements.sources(result), movements.stocks(result), movements.loads(result)]
     sections = [
@@ -62,7 +62,7 @@ def compose(
         operations.recorders(answer),
         operations.bookings(answer),
         Section("Measures", _measures(subject, measures)),
-        Section("Bottlenecks", holdup_table(result, holdups)),
+        holdups(result),
         evacuation.posts(result),
         movements.sinks(result),
         *([] if result.sheets else totals),
@@ -84,7 +84,7 @@ def compose(
     return Report(
         (scenario.name or kind) + ("" if variant is None else f": {variant}"),
         f"{occasion} · {date.today().isoformat()} · tflow {version()}",
-        front_page(subject, holdups, measures),
+        front_page(subject, measures),
         [section for section in sections if section.blocks],
         extras and [section for section in extras if section.blocks],
     )
@@ -159,6 +159,8 @@ def _measures(subject: Subject, measures: Measures) -> list[Block]:
         f"{counted(measures.tried, 'change')} tried, each alone and by solving again. Gains do not add up."
     )
     about += " The search was cut short, so others may help too." * measures.ran_out
+    if any(each.kind == "site" for each in measures.helpful):
+        about += " A new refuge is taken to hold all who reach it."
     if not measures.helpful:
         return [Text(f"{about} None helped.")]
     rows: list[tuple[str, ...]] = [

@@ -37,7 +37,7 @@ class Fact(NamedTuple):
     label: str
     value: str
     note: str = ""
-    is_bad: bool = False  # the note is bad news
+    is_bad: bool = False
 
 
 @dataclass(frozen=True)

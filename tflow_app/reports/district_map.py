@@ -11,9 +11,10 @@ from tflow_app.map_painting.backdrop import paint_backdrop
 from tflow_app.map_painting.basemap import paint_basemap
 from tflow_app.map_painting.districts import area_path, paint_arrows
 from tflow_app.map_painting.geometry import Geometry
+from tflow_app.map_painting.hazards import paint_hazards
 from tflow_app.map_painting.labels import map_font
 from tflow_app.map_painting.legend import paint_scale
-from tflow_app.map_painting.projection import Projection
+from tflow_app.map_painting.scene import Scene, SceneContent
 from tflow_app.map_painting.viewport import Viewport
 from tflow_app.reports.pages import DENSITY
 from tflow_app.widgets import batch_paint
@@ -21,10 +22,12 @@ from tflow_app.widgets.style import faded
 from tflow_app.widgets.theme import LIGHT
 from tflow_core.analysis.plan_sheets import Sheet
 from tflow_core.model.columns import Floats
+from tflow_core.model.study import Study
 from tflow_core.study.derived import ACCESS
 
 WAY = "#0b4f8a"  # dark, so that it survives a photocopier
 _GROUND = "#f2b200"
+_FAINT = 0.6  # the opacity of a hazard
 _LEAST_SPAN = 6  # typical edges, so that a small district is seen among its neighbours
 _MOST_LABELS = 60
 _CLOSE_SHARE = 0.64  # of the height, where there are two maps
@@ -32,8 +35,13 @@ _WORTH_A_CLOSE_MAP = 1.3  # times as large
 _LONGEST_FLAG = 24  # letters
 
 
-def district_maps(geometry: Geometry, sheet: Sheet, width: float, height: float) -> list[QImage]:
-    """One map of the whole way or, if the district would be too small on it, a close one and then that."""
+def district_maps(
+    geometry: Geometry, study: Study, sheet: Sheet, rings: list[str], width: float, height: float
+) -> list[QImage]:
+    """One map of the whole way or, if the district would be too small on it, a close one and then that.
+
+    `rings` are the nodes from which not all get out.
+    """
     outline = np.reshape([point for polygon in sheet.area for point in polygon[0]], (-1, 2))
     ends = geometry.xy[geometry.rows([*sheet.homes, sheet.sink])]
     whole = np.concatenate((geometry.paths.points_of(geometry.rows(sheet.roads, edges=True)), ends, outline))
@@ -46,16 +54,18 @@ def district_maps(geometry: Geometry, sheet: Sheet, width: float, height: float)
     views = [fitted(whole, 1)]
     if sheet.area and (close := fitted(outline, _CLOSE_SHARE)).zoom > _WORTH_A_CLOSE_MAP * views[0].zoom:
         views = [close, fitted(whole, 1 - _CLOSE_SHARE)]
-    return [_painted(geometry, sheet, view, all_names=view is views[0]) for view in views]
+    scenes = [Scene(SceneContent(geometry, LIGHT, study=study), view) for view in views]
+    return [_painted(scene, sheet, rings, is_main=scene is scenes[0]) for scene in scenes]
 
 
-def _painted(geometry: Geometry, sheet: Sheet, view: Viewport, *, all_names: bool) -> QImage:
+def _painted(scene: Scene, sheet: Sheet, rings: list[str], *, is_main: bool) -> QImage:
+    geometry, view, study = scene.content.geometry, scene.view, scene.content.study
     scenario, index, width, height = geometry.scenario, geometry.scenario.edge_index, view.width, view.height
     used = geometry.rows(sheet.roads, edges=True)
     image = QImage(round(width * DENSITY), round(height * DENSITY), QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(DENSITY)
     image.fill(QColor(LIGHT.paper))
-    projection = Projection(geometry, view)
+    projection = scene.projection
 
     def line(row: int) -> Floats:
         return view.to_screen(geometry.paths.points[geometry.paths.first[row] : geometry.paths.last[row] + 1])
@@ -67,7 +77,10 @@ def _painted(geometry: Geometry, sheet: Sheet, view: Viewport, *, all_names: boo
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         paint_basemap(painter, scenario.basemap, view, LIGHT)
         paint_backdrop(painter, scenario.background, view, LIGHT)
-        batch_paint.set_style(painter, faded(_GROUND, 0.22), faded(_GROUND, 0.9), 1.2)
+        painter.setOpacity(_FAINT)
+        paint_hazards(scene, painter)
+        painter.setOpacity(1)
+        batch_paint.set_style(painter, faded(_GROUND, 0.3), faded(_GROUND, 0.9), 1.2)
         painter.drawPath(area_path(sheet, view))
         seen = np.flatnonzero(projection.edges_in_view & ~geometry.artificial).tolist()
         batch_paint.lines(painter, segments(seen), LIGHT.edge, 1.1)
@@ -79,8 +92,12 @@ def _painted(geometry: Geometry, sheet: Sheet, view: Viewport, *, all_names: boo
         batch_paint.lines(painter, segments(way), LIGHT.paper, 8)
         batch_paint.lines(painter, segments(way), WAY, 5)
         paint_arrows(painter, segments(way), 55, 8.5, WAY, LIGHT.paper)
-        rings = projection.nodes[geometry.rows(sheet.cut_off)]
-        batch_paint.discs(painter, rings, 8, None, LIGHT.bottleneck, 3)
+        radius = 6 if is_main else 2.5
+        batch_paint.discs(
+            painter, projection.nodes[geometry.rows(rings)], radius, None, LIGHT.bottleneck, radius / 3
+        )
+        shut = geometry.rows([id for closure in study.closures for id in closure.edges], edges=True)
+        scene.edges.barriers(painter, projection.mask(shut) | geometry.never_open)
         labels = _Labels(painter, QRectF(4, 4, width - 8, height - 30))
         if not sheet.area:
             batch_paint.discs(painter, projection.nodes[geometry.rows(sheet.homes)], 7, _GROUND, WAY)
@@ -94,7 +111,9 @@ def _painted(geometry: Geometry, sheet: Sheet, view: Viewport, *, all_names: boo
                 (*geometry.rows(sheet.homes), *geometry.head[used], *geometry.tail[used])
             ):
                 labels.beside(projection.nodes[node], scenario.nodes[node].label)
-        named = [(way, True), *([(branches, False), (seen, False)] if all_names else [])]
+        if is_main and sheet.area and sheet.orders[1:]:
+            _paint_zones(painter, view, study, sheet, labels)
+        named = [(way, True), *([(branches, False), (seen, False)] if is_main else [])]
         for rows, bold in named if sheet.area else ():
             by_name = defaultdict(list)
             for row in rows:
@@ -116,6 +135,21 @@ def _painted(geometry: Geometry, sheet: Sheet, view: Viewport, *, all_names: boo
             painter.setFont(map_font(12, bold=True))
             batch_paint.badge(painter, QRectF(width - 29, 30, 18, 16), "N", LIGHT.text, LIGHT.paper)
     return image
+
+
+def _paint_zones(painter: QPainter, view: Viewport, study: Study, sheet: Sheet, labels: "_Labels") -> None:
+    """Where the order differs by zone, residents must see which is theirs."""
+    import shapely
+
+    names = {name for _, zones in sheet.orders for name in zones}
+    ground = shapely.make_valid(shapely.MultiPolygon([(shell, holes) for shell, *holes in sheet.area]))
+    for zone in (zone for zone in study.zones if zone.name in names):
+        batch_paint.set_style(painter, None, LIGHT.selection, 1.4)
+        for ring in (ring for polygon in zone.region for ring in polygon):
+            painter.drawPolygon([QPointF(x, y) for x, y in view.to_screen(ring).tolist()])
+        whole = shapely.make_valid(shapely.MultiPolygon([(shell, holes) for shell, *holes in zone.region]))
+        if not (shared := whole.intersection(ground)).is_empty:
+            labels.tag(view.to_screen(shared.representative_point().coords[0]), zone.name, LIGHT.selection)
 
 
 def _runs(geometry: Geometry, rows: list[int]) -> list[list[int]]:
@@ -152,6 +186,17 @@ class _Labels:
         batch_paint.lines(self._painter, np.array([(*at, at[0], box.center().y())]), colour, 2)
         batch_paint.discs(self._painter, np.array([at]), 5.5, colour, LIGHT.paper, 1.5)
         batch_paint.badge(self._painter, box, text, LIGHT.paper, colour, 4)
+        self._taken.append(QPolygonF(box))
+
+    def tag(self, at: Floats, text: str, colour: str) -> None:
+        """The name of an area, as near to a point in it as there is room."""
+        self._painter.setFont(font := map_font(12, bold=True))
+        box = QRectF(0, 0, QFontMetricsF(font).horizontalAdvance(text) + 10, 18)
+        for shift in (0, -22, 22, -44, 44):
+            box.moveCenter(QPointF(at[0], at[1] + shift))
+            if not any(map(QPolygonF(box).intersects, self._taken)):
+                break
+        batch_paint.badge(self._painter, box, text, colour, faded(LIGHT.paper, 0.85))
         self._taken.append(QPolygonF(box))
 
     def beside(self, at: Floats, text: str) -> None:

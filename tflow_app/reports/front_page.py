@@ -4,13 +4,14 @@ from functools import partial
 
 from tflow_app.reports.assumptions import closures, lost_to_rounding, main_assumptions, own_warnings, proof_of
 from tflow_app.reports.content import Block, Fact, Facts, Map, Text, Verdict, bullets
-from tflow_app.reports.holdups import Holdup
+from tflow_app.reports.handouts import USUAL_DISTRICTS
 from tflow_app.reports.measures import Measure, Measures, gain, site_of
 from tflow_app.reports.report_map import report_map
-from tflow_app.reports.subject import USUAL_DISTRICTS, Subject
+from tflow_app.reports.subject import Subject
 from tflow_app.reports.wording import Cells, done
 from tflow_app.state.findings import deadline_of, is_bad_news, is_only_a_bound, standing
 from tflow_app.widgets.theme import LIGHT
+from tflow_core.model.names import is_outdoors
 from tflow_core.model.numbers import Number
 from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.units import format_amount
@@ -27,16 +28,14 @@ _MOST_WARNINGS = 3
 _TOO_MANY_DISTRICTS = 2 * USUAL_DISTRICTS
 
 
-def front_page(subject: Subject, holdups: list[Holdup], measures: Measures) -> list[Block]:
+def front_page(subject: Subject, measures: Measures) -> list[Block]:
     answer = subject.shown.answer
     blocks: list[Block] = _three_figures(subject) if subject.compares else _one_answer(answer)
     site = next(
         filter(None, (site_of(each, answer.stated) for each in measures.helpful[:THINGS_TO_DO])), None
     )
     blocks += [Text(line, "caution") for line in _cautions(subject)]
-    blocks.append(Map(partial(report_map, subject.shown, holdups, site)))
-    if lettered := [f"({each.letter}) {each.name}" for each in holdups if each.letter]:
-        blocks.append(Text(f"Bottlenecks: {', '.join(lettered)}.", "note"))
+    blocks.append(Map(partial(report_map, subject.shown, site)))
     blocks += _things_to_do(subject, measures)
     lines = [*closures(answer.stated), *main_assumptions(answer, deadline_of(subject.asked))]
     return [*blocks, Text("Main assumptions", "heading"), *bullets(lines)]
@@ -148,6 +147,8 @@ def _who_is_left(answer: Answer) -> str:
             f"{zone.left:,} in {zone.name}" if zone.name else f"{zone.left:,} in no zone" for zone in zones
         ]
         return f"They need other help: {listed(parts, 3)}."
+    if is_outdoors(scenario):
+        return "They need other help. The map shows them as red rings."
     worst = (
         [group.node for group in heads.left_behind]
         if heads
@@ -173,7 +174,7 @@ def _cautions(subject: Subject) -> list[str]:
         if answer is subject.planned and len(result.districts) > _TOO_MANY_DISTRICTS:
             lines.append(f"{len(result.districts):,} districts are too many to order. Fewer may take longer.")
     proof = subject.best if subject.compares else answer
-    if proof and (not proof.optimal or proof.undecided or finer_resolution(proof) or lost_to_rounding(proof)):
+    if proof and _is_in_doubt(proof):
         lines.append(proof_of(subject))
     warnings = own_warnings(answer)
     if more := len(warnings[_MOST_WARNINGS:]):
@@ -183,6 +184,12 @@ def _cautions(subject: Subject) -> list[str]:
             f"The last section has {counted(more, 'more warning')}.",
         ]
     return [*lines, *warnings]
+
+
+def _is_in_doubt(answer: Answer) -> bool:
+    """Rounding is worth a warning once it may account for a hundredth of what does not arrive."""
+    rounding = lost_to_rounding(answer) * 100 > (answer.shortfall or answer.delivered)
+    return bool(not answer.optimal or answer.undecided or finer_resolution(answer) or rounding)
 
 
 def _things_to_do(subject: Subject, measures: Measures) -> list[Block]:

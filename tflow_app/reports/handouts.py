@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from tflow_core.plans.answer import Answer
 
 SUFFIXES = (".pdf", ".gpkg", ".geojson")
+USUAL_DISTRICTS = 15
+"""As many as can still be ordered and handed out, for a plan whose number nobody chose."""
 
 
 def write_handouts(

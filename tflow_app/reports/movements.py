@@ -3,7 +3,6 @@
 import numpy as np
 
 from tflow_app.reports.content import Block, Section, Table, Text, Words
-from tflow_app.reports.report_map import exit_names
 from tflow_app.reports.wording import Cells, done
 from tflow_app.state.findings import is_only_a_bound
 from tflow_app.state.result import Result
@@ -27,9 +26,10 @@ def sinks(result: Result) -> Section:
     scenario, noun = result.answer.scenario, words_for(result.answer.scenario).sink
     if not _has_amounts(result):
         return Section(noun, [])
-    cells, names, received = Cells(scenario), exit_names(result), result.motion.stocks.received
+    cells, received = Cells(scenario), result.motion.stocks.received
     found = [(float(received[k]), node.id, node.sink) for k, node in enumerate(scenario.nodes) if node.sink]
     found.sort(key=lambda row: -row[0])
+    names = node_labels(scenario, (id for _, id, _ in found))
     rows: list[tuple[str, ...]] = [
         (names[id], cells.amount(amount), "" if sink.capacity is None else cells.amount(sink.capacity))
         for amount, id, sink in found

@@ -37,10 +37,14 @@ class Style(NamedTuple):
     def line(self) -> float:
         return self.pixels * 1.4
 
+    def indent(self, mark: str) -> float:
+        """Of a paragraph that has this mark before it. All numbers get room for two digits."""
+        return self.pixels * (2 if len(mark) > 1 else 1.4) if mark else 0
+
 
 _ANSWER, _FACT, _SECTION = Style(18, bold=True), Style(18, bold=True), Style(16, bold=True)
 _BODY, NOTE, _CELL = Style(12), Style(11, LIGHT.muted), Style(11)
-_HEAD, _BAD = Style(11, LIGHT.muted, True), Style(11, LIGHT.bottleneck, True)
+_HEAD, _BAD = Style(11, LIGHT.muted, True), Style(11, LIGHT.bottleneck)
 # The style of each kind of text, its mark, and the gap after it.
 _TEXTS = {
     "body": (_BODY, "", _GAP),
@@ -93,7 +97,7 @@ def _height(figure: Figure) -> float:
 
 
 def _widths(table: Table) -> list[float]:
-    """Figures get what their longest needs. Words get their longest word, and share the rest by their bulk."""
+    """Figures get what their longest needs. Words get their longest word, and share the rest by bulk."""
     width = QFontMetricsF(map_font(_CELL.pixels)).horizontalAdvance
     head_width = QFontMetricsF(map_font(_HEAD.pixels, bold=True)).horizontalAdvance
     needs, wants = [], []
@@ -152,7 +156,7 @@ class Pages:
                 self._figure(block)
 
     def flow(self, text: str, style: Style, *, after: float = _GAP, mark: str = "") -> None:
-        indent = _INDENT if mark else 0
+        indent = style.indent(mark)
         for index, line in enumerate(wrapped(text, style, WIDTH - indent, self.most_lines)):
             self.keep(style.line)
             if mark and not index:
@@ -231,7 +235,7 @@ class Pages:
             y = self._y
             for text, style in (
                 (fact.label, NOTE),
-                (fact.value, large),
+                (fact.value, large._replace(colour=_BAD.colour) if fact.is_bad else large),
                 (fact.note, _BAD if fact.is_bad else NOTE),
             ):
                 y = self._draw(wrapped(text, style, room, 2), style, _LEFT + index * width, y)

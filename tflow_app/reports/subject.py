@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from tflow_app.reports.allowance import Allowance
+from tflow_app.reports.handouts import USUAL_DISTRICTS
 from tflow_app.state.result import Result
 from tflow_core.analysis.outlook import Outlook
 from tflow_core.analysis.tidy import tidy as tidied
@@ -18,9 +19,6 @@ from tflow_core.problems.solving import solve
 from tflow_core.problems.table import ONE_ROUTE, QUICKEST, UNMANAGED
 from tflow_core.solvers.engine.warm_up import warm_up as compile_engine
 from tflow_core.solvers.routing.warm_up import warm_up as compile_routing
-
-USUAL_DISTRICTS = 15
-"""As many as can still be ordered and handed out, for a plan whose number nobody chose."""
 
 _SECONDS = {ONE_ROUTE.name: 25, UNMANAGED.name: 10, QUICKEST.name: 15}
 _TITLES = {

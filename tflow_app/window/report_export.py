@@ -14,11 +14,12 @@ from tflow_app.window.saving import choose_target
 from tflow_core.errors import Cancelled, InputError
 from tflow_core.problems.table import ONE_ROUTE
 
-_HANDOUTS = "handouts"  # in place of a picture
-# The entry, its keys, what it is, the suffix, and the picture.
+_HANDOUTS, _APPENDIX = "handouts", "appendix"  # in place of a picture
+# The entry, its keys, what it is, its suffixes, and the picture.
 _KINDS = (
     ("&Report as PDF…", "Ctrl+P", "PDF report", ".pdf", "map"),
     ("Report as a &web page…", "", "Web page", ".html", "map"),
+    ("Report with a&ppendix…", "", "Report with all its tables", ".pdf .html", _APPENDIX),
     ("&Handouts as PDF…", "", "Handouts for districts and posts", ".pdf", _HANDOUTS),
     ("&Districts as GeoPackage…", "", "Districts, routes and posts", ".gpkg", _HANDOUTS),
     ("Districts as Geo&JSON…", "", "Districts, routes and posts", ".geojson", _HANDOUTS),
@@ -44,24 +45,27 @@ class ReportExports:
             for start in ("&Report as PDF", "&Handouts")
         )
 
-    def _export(self, title: str, suffix: str, picture: str) -> None:
+    def _export(self, title: str, suffixes: str, picture: str) -> None:
         window, solver = self._window, self._workspace.solver
         if not solver.result or solver.stale:
             advice = "Wait for the solve to end." if solver.runner.busy else "Solve first (F5)."
             messages.tell(window, "There is no answer for the scenario as it now is.", solver.error or advice)
             return
-        answer, untidy = solver.result.answer, not solver.result.tidied
+        answer, outlook, untidy = solver.result.answer, solver.result.outlook, not solver.result.tidied
         if picture == _HANDOUTS and (answer.question != ONE_ROUTE.name or solver.runner.busy):
             advice = f"Ask “{ONE_ROUTE.title}”, and let the solve end or cancel it."
             messages.tell(window, "Handouts need a finished plan with districts.", advice)
             return
         variant = self._workspace.variants.open
-        if not (path := choose_target(window, self._workspace, "Export", title, (suffix,))):
+        if not (path := choose_target(window, self._workspace, "Export", title, tuple(suffixes.split()))):
             return
 
-        work = as_work(write_report, answer, path, picture=picture, variant=variant, tidy=untidy)
         if picture == _HANDOUTS:
             work = as_work(write_handouts, answer, path)
+        else:
+            # With the window's own three figures, the report says just what the window does.
+            look = {"appendix": True} if picture == _APPENDIX else {"picture": picture}
+            work = as_work(write_report, outlook or answer, path, variant=variant, tidy=untidy, **look)
 
         try:
             wait_for(window, f"Writing {path.name}", work)

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import tflow_core as tf
+from tests.app.reports.reading import pdf_pages
 from tests.app.towns import fork
 from tflow_app.cli.entry import main
 from tflow_app.reports import write_handouts
@@ -109,3 +110,23 @@ def test_people_without_a_route_are_marked_in_the_district_around_them():
     lane = tf.Edge("lane", "lane", "west", (tf.Window(rate=1, transit=5),))
     town = replace(fork(), nodes=(*fork().nodes, *more), edges=(*fork().edges, lane))
     assert sheet_of(town, "west").cut_off == ("island",)
+
+
+def test_a_page_warns_of_danger_and_sends_nobody_on_a_way_that_saves_none(qapp, tmp_path):
+    def square(x, y):
+        return [[[(x - 50, y - 50), (x + 50, y - 50), (x + 50, y + 50), (x - 50, y + 50)]]]
+
+    study = tf.Study(
+        zones=[tf.Zone("West end", square(-400, 0), order=30)],
+        hazards=[tf.Hazard("Flood", [tf.Stage(400, square(0, 0))])],
+    )
+    answer = tf.solve(replace(fork(), study=study), "one-route")
+    write_handouts(answer, tmp_path / "plan.pdf")
+    text = " ".join(" ".join(pdf_pages(tmp_path / "plan.pdf")).split())
+    assert "After 30 s: tell West end to leave." in text
+    assert "Wait for your order, due 30 s after the alarm." in text
+    assert "Needed from 13 s until" in text and "here 6 min 40 s after the alarm. Be in safety" in text
+    lost = tuple(replace(each, amount=0) for each in answer.result.districts)
+    write_handouts(replace(answer, result=replace(answer.result, districts=lost)), tmp_path / "plan.pdf")
+    page = pdf_pages(tmp_path / "plan.pdf")[1]
+    assert "gets nobody from here out" in page and "Drive to" not in page

@@ -42,6 +42,12 @@ def test_an_answer_that_is_out_of_date_is_not_handed_out(solved, tmp_path, monke
     assert "no answer" in told[0] and not list(tmp_path.glob("out*"))
 
 
+def test_the_appendix_comes_from_the_menu(solved, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out.html"), ""))
+    next(action for action in solved.report_exports.actions if "appendix" in action.iconText()).trigger()
+    assert "Appendix: Routes" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
 def test_a_report_names_the_open_variant(solved, qtbot, tmp_path):
     solved.workspace.document.findChild(Variants).create("Side door shut")
     settled(qtbot, solved.workspace)

@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 import tflow_core as tf
 from tflow_app.reports.compose import compose
 from tflow_app.reports.content import Table, Text
+from tflow_app.reports.subject import Subject
 from tflow_app.state.result import Result
 from tflow_app.views.steps.building import FloorsEditor, StairsEditor
 from tflow_core.model.floor_edits import block_stair
@@ -68,9 +69,10 @@ def test_a_hidden_floor_is_neither_selected_nor_drawn_on(hands):
 
 
 def test_the_report_gives_floors_widths_flows_and_blocked_stairs(qapp):
-    answer = tf.solve(block_stair(tf.load("example:school"), "North stair"))
-    report = compose(Result.prepared(answer), False, None, None)
+    answer = tf.solve(block_stair(tf.load("example:school"), "North stair"), "unmanaged", prove=False)
+    report = compose(Subject(answer, Result.prepared(answer)), fixes=False)
     blocks = [block for section in report.sections for block in section.blocks]
-    assert Text("Blocked: North stair from the start.") in blocks
+    assert Text("Blocked: North stair from the start.", "bullet") in report.front
     rows = [row for block in blocks if isinstance(block, Table) for row in block.rows]
     assert ("South stair", "First floor to Ground floor", "1.2 m", "12.24 m", "55", "290") in rows
+    assert {row[3] for row in rows if row[1].startswith("Second floor, ")} == {"30 s"}  # the groups' order

@@ -70,7 +70,8 @@ def subject_of(
     planned, alone, best = map(known.get, _SECONDS)
     shown = planned if planned and asked is best else asked
     if tidy and shown.question not in (ONE_ROUTE.name, UNMANAGED.name):
-        shown = tidied(shown, progress, cancel)
+        shown = asked = tidied(asked, progress, cancel)
+        best = best and shown
     control.step("Preparing the map")
     return Subject(asked, Result.prepared(shown), planned, alone, best, tuple(doubts))
 

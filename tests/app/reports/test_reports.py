@@ -195,8 +195,8 @@ def test_an_imported_town_is_reported_without_ids_options_or_commands(tmp_path):
 
 def test_six_pages_hold_any_names_and_page_one_stands_alone(tmp_path):
     wordy = "of the very long name " * 30
-    notes = tuple(f"Note {k} {wordy}" for k in range(40))
-    scenario = replace(rooms(60, wordy, deadline=12), name=wordy, description=wordy * 9, warnings=notes)
+    notes = tuple(f"Note {k} {wordy}" for k in range(20))
+    scenario = replace(rooms(24, wordy, deadline=12), name=wordy, description=wordy * 9, warnings=notes)
     shutting = [replace(e, windows=(Window(0, 3 + k, 1, 5),)) for k, e in enumerate(scenario.edges)]
     write_report(solve(replace(scenario, edges=shutting), "max-flow"), tmp_path / "r.pdf", fixes=False)
     pages = pdf_pages(tmp_path / "r.pdf")

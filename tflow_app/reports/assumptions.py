@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from tflow_app.reports.content import Block, Table, Text, Words, bullets
 from tflow_app.reports.subject import Subject
-from tflow_app.reports.wording import readiness, topic
+from tflow_app.reports.wording import ordered_parts, readiness, topic
 from tflow_app.state.findings import standing
 from tflow_core.analysis.caveats import FOREMOST, Caveat, caveats_of
 from tflow_core.formats.registry import FORMATS
@@ -106,7 +106,8 @@ def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
         hazards = listed([f"{name} {_period(stated, start, None)}" for name, start in starts.items()], 3)
         lost = len(answer.derived.lost) if answer.derived else 0
         lines.append(f"Hazard: {hazards}." + (f" It takes away {counted(lost, 'exit')}." if lost else ""))
-    if changes := [_in_force(stated, each) for each in (*study.contraflows, *study.factors)]:
+    things: list[Contraflow | Factor] = [*study.contraflows, *study.factors]
+    if changes := [_in_force(stated, each) for each in things]:
         lines.append(f"In force: {listed(changes, 3)}.")
     if stated.margin:
         lines.append(f"{format_duration(stated.margin)} at each end of every pass is left unused.")
@@ -130,7 +131,7 @@ def _in_force(scenario: Scenario, thing: Contraflow | Factor) -> str:
 
 def _setting_out(answer: Answer) -> list[str]:
     stated, study = answer.stated, answer.stated.study
-    parts = (*study.zones, *study.floors)
+    parts = ordered_parts(study)
     if study.people or study.rooms or study.ready or parts:
         waits = any(time for time, _ in parse_curve(study.ready))
         line = f"People set out {readiness(study.ready)}{' after their order' if waits else ''}"

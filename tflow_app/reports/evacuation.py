@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from tflow_app.reports.content import Block, Section, Table, Text, Words
-from tflow_app.reports.wording import Cells, readiness
+from tflow_app.reports.wording import Cells, ordered_parts, readiness
 from tflow_app.state.result import Result
 from tflow_app.widgets.text import sentence
 from tflow_core.analysis.plan_sheets import PlanSheets, Sheet
@@ -26,7 +26,7 @@ def zones(answer: Answer) -> Section:
     heads, study, cells = answer.headcount, answer.stated.study, Cells(answer.scenario)
     if not (heads and study.zones):
         return Section("Zones", [])
-    parts = dict(zip(study.zone_names, (*study.zones, *study.floors), strict=True))
+    parts = dict(zip(study.zone_names, ordered_parts(study), strict=True))
     rows: list[tuple[str, ...]] = []
     for zone in sorted(heads.zones, key=lambda zone: (-zone.left, -zone.people)):
         order, ready = (part.order, part.ready) if (part := parts.get(zone.name)) else (0, "")

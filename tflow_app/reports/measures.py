@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from tflow_app.reports.allowance import Allowance
 from tflow_app.reports.subject import Subject
+from tflow_app.reports.wording import ordered_parts
 from tflow_core.analysis.whatif.comparison import outcome_of
 from tflow_core.control import Control
 from tflow_core.errors import InputError
@@ -202,7 +203,7 @@ def _earlier_starts(baseline: Answer) -> Iterator[Variant]:
     def each_part(change: Callable[[Any], Any]) -> Study:
         return replace(study, zones=tuple(map(change, study.zones)), floors=tuple(map(change, study.floors)))
 
-    curves = {part.ready or study.ready for part in (*study.zones, *study.floors)} | {study.ready}
+    curves = {part.ready or study.ready for part in ordered_parts(study)} | {study.ready}
     wait = min(parse_curve(curve)[0][0] for curve in curves)
     if by := next((time for time in _SOONER if 2 * time <= wait), 0):
 
@@ -213,7 +214,7 @@ def _earlier_starts(baseline: Answer) -> Iterator[Variant]:
             each_part(lambda part: replace(part, ready=sooner(part.ready))), ready=sooner(study.ready)
         )
         yield variant(f"Having everyone set out {format_duration(by)} sooner", changed)
-    for late in (part for part in (*study.zones, *study.floors) if part.order):
+    for late in (part for part in ordered_parts(study) if part.order):
         yield variant(f"Giving the order for {late.name} at once", each_part(partial(_at_once, late)))
 
 

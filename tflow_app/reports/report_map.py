@@ -23,7 +23,8 @@ def report_map(result: Result, site: Point | None, shown: QSize) -> Figure:
         picture = MapPicture(size, result.answer.scenario, LIGHT, result)
         picture.paint(painter)
         if site:
-            _paint_site(painter, *picture.still.view.to_screen(site).tolist(), size.width())
+            x, y = picture.still.view.to_screen(site).tolist()
+            _paint_site(painter, x, y, size.width())
 
     return map_figure(paint, size)
 

@@ -6,6 +6,7 @@ from tflow_core.model.mobilisation import parse_curve
 from tflow_core.model.numbers import Number
 from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.scenario import Scenario
+from tflow_core.model.study import Floor, Study, Zone
 from tflow_core.model.units import format_amount, format_date, format_duration, format_number, is_data
 
 _COUNTABLE = ("people", "vehicles")
@@ -60,6 +61,11 @@ def topic(scenario: Scenario) -> str:
 def done(scenario: Scenario) -> str:
     """People get out, and anything else is delivered."""
     return "out" if is_rough(scenario) else "delivered"
+
+
+def ordered_parts(study: Study) -> list[Zone | Floor]:
+    """All that has an order of its own, as `Study.zone_names` lists it."""
+    return [*study.zones, *study.floors]
 
 
 def readiness(curve: str) -> str:

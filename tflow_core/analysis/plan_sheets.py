@@ -175,7 +175,8 @@ def _main_way(routes: list[tuple[list[int], float]]) -> list[int]:
 def _orders(derived: Derived, district: District) -> tuple[tuple[Number, tuple[str, ...]], ...]:
     """A source's order is its zone's or its floor's, and later by any delay that was ordered for it."""
     study = derived.stated.study
-    ordered = dict(zip(study.zone_names, (part.order for part in (*study.zones, *study.floors)), strict=True))
+    times = [zone.order for zone in study.zones] + [floor.order for floor in study.floors]
+    ordered = dict(zip(study.zone_names, times, strict=True))
     delay = {id: order.delay for order in derived.stated.districts for id in order.sources}
     zones: dict[Number, dict[str, None]] = {}
     for source in district.sources:

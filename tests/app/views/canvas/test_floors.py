@@ -75,4 +75,6 @@ def test_the_report_gives_floors_widths_flows_and_blocked_stairs(qapp):
     assert Text("Blocked: North stair from the start.", "bullet") in report.front
     rows = [row for block in blocks if isinstance(block, Table) for row in block.rows]
     assert ("South stair", "First floor to Ground floor", "1.2 m", "12.24 m", "55", "290") in rows
-    assert max(each.orders[-1][0] for each in Result.prepared(answer).sheets.districts) == 30  # The top floor is told later.
+    assert (
+        max(each.orders[-1][0] for each in Result.prepared(answer).sheets.districts) == 30
+    )  # The top floor is told later.

@@ -11,12 +11,12 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
-from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.drawing import Row, row, shown_window
 from benchmarks.instances import instance
 from benchmarks.report import print_table, unless_absent
+from tflow_app.views.canvas.surface import MapSurface
 from tflow_app.window.main_window import MainWindow
 from tflow_core.model.editing import put
 from tflow_core.solvers.engine.warm_up import run_every_kernel
@@ -29,14 +29,21 @@ def _paint() -> None:
         QApplication.processEvents()
 
 
-def _longest_stall(done: Callable[[], object]) -> float:
-    """Run the event loop until `done`, and until that is on screen."""
-    loop, beats, timer = QEventLoop(), [time.thread_time()], QTimer(interval=10)
-    timer.timeout.connect(lambda: loop.quit() if done() else beats.append(time.thread_time()))
-    timer.start()
-    loop.exec()
-    timer.stop()
-    _paint()
+def _longest_stall(
+    window: MainWindow, start: Callable[[], object], done: Callable[[], object] = lambda: True
+) -> float:
+    """Call `start`, and run the event loop until `done`, and until that is on screen."""
+    map, beats = window.findChild(MapSurface), [time.thread_time()]
+    assert map
+    start()
+    turns_at_rest = 0
+    while turns_at_rest < 3:
+        beats.append(time.thread_time())
+        is_over = done() and not map.is_drawing
+        QApplication.processEvents()
+        turns_at_rest = turns_at_rest + 1 if is_over else 0
+        if not is_over:  # Wait as the real loop does, which leaves the workers the interpreter.
+            time.sleep(0.003)
     return max(later - earlier for earlier, later in pairwise([*beats, time.thread_time()]))
 
 
@@ -44,15 +51,15 @@ def playback(window: MainWindow, name: str = "mount-alexander-homes") -> Iterato
     workspace, scenario = window.workspace, instance(name)
     solver, clock = workspace.solver, workspace.clock
     solver.set_live(False)
-    began = time.thread_time()
-    workspace.document.reset(scenario)
-    _paint()
-    yield row(f"{name}: showing it for the first time", time.thread_time() - began, 100)
-    solver.solve()
-    yield row(
-        f"{name}: longest stall while answers arrive", _longest_stall(lambda: not solver.runner.busy), 100
-    )
+    began = time.process_time()
+    stall = _longest_stall(window, lambda: workspace.document.reset(scenario))
+    yield row(f"{name}: longest stall while it is first shown", stall, 100)
+    yield f"{name}: until it is shown, all threads", f"{(time.process_time() - began) * 1000:.0f} ms", ""
+    stall = _longest_stall(window, solver.solve, lambda: not solver.runner.busy)
+    yield row(f"{name}: longest stall while answers arrive", stall, 100)
     solver.tidier.cancel()
+    stall = _longest_stall(window, lambda: clock.seek(1))
+    yield row(f"{name}: longest stall as playback starts", stall, 100)
     times = []
     for k in range(FRAMES):
         began = time.thread_time()
@@ -60,7 +67,6 @@ def playback(window: MainWindow, name: str = "mount-alexander-homes") -> Iterato
         _paint()
         times.append(time.thread_time() - began)
     yield row(f"{name}: a frame of playback", median(times), 17)
-    yield row(f"{name}: the first frame", times[0], 100)
     clock.seek(0)
 
 
@@ -68,8 +74,8 @@ def closing(window: MainWindow, name: str = "lima-zones") -> Iterator[Row]:
     """From the edit until the first answer within 1 per cent is painted."""
     document, solver = window.workspace.document, window.workspace.solver
     solver.set_live(True)
-    document.reset(scenario := instance(name))
-    _longest_stall(lambda: not solver.runner.busy)
+    scenario = instance(name)
+    _longest_stall(window, lambda: document.reset(scenario), lambda: not solver.runner.busy)
     solver.tidier.cancel()
     assert solver.result
     busiest = scenario.edges[int(solver.result.motion.carried.argmax())]
@@ -79,8 +85,9 @@ def closing(window: MainWindow, name: str = "lima-zones") -> Iterator[Row]:
         return bool(solver.error or (answer and (answer.optimal or answer.time <= 1.01 * answer.bound)))
 
     began = time.process_time(), time.thread_time()
-    document.edit("Close", put(scenario, edges=[replace(busiest, windows=())]))
-    _longest_stall(is_near)
+    _longest_stall(
+        window, lambda: document.edit("Close", put(scenario, edges=[replace(busiest, windows=())])), is_near
+    )
     whole, own = time.process_time() - began[0], time.thread_time() - began[1]
     solver.runner.cancel()
     yield row(f"{name}: closing the busiest road, all threads", whole, 200)

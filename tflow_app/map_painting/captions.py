@@ -24,6 +24,7 @@ _FEW = 20  # sources or exits in view, which then all get a caption
 _CLOSE = 100  # pixels along a typical edge, from which junctions have room for their names
 _MOST_BOTTLENECKS = 3
 _APART = 40  # pixels between bottlenecks that are named
+_SMALL_EXIT = 0.02  # of everyone; such an exit is named only where there is room right beside it
 _MOST_BEYOND = 6  # exits outside the view
 _LONGEST_TRAIL = 200  # edges that are followed back from such an exit
 _RIM = 12  # pixels inside the frame, where the way to such an exit is marked
@@ -42,9 +43,13 @@ def arrival_word(scenario: Scenario) -> str:
 
 
 def _named_in(scene: "Scene") -> Scenario:
-    """The answer's own scenario if it is current, so that the map and the sentences agree."""
-    content = scene.content
-    return content.plan.motion.scenario if content.plan and not content.stale else content.geometry.scenario
+    """The answer's own scenario unless its places have changed, so that the map and the sentences agree."""
+    plan, now = scene.content.plan, scene.content.geometry.scenario
+    return (
+        plan.motion.scenario
+        if plan and (not scene.content.stale or plan.motion.scenario.nodes is now.nodes)
+        else now
+    )
 
 
 def _name(scene: "Scene", node: int) -> str:
@@ -102,8 +107,9 @@ def exits(scene: "Scene") -> Iterator[Caption]:
     sinks, amounts = geometry.sinks, np.nan_to_num(plan.arrived, nan=np.inf) if plan else geometry.room
     if plan and len(sinks) > _FEW // 2:
         sinks = sinks[(amounts[sinks] > 0) | geometry.named_nodes[sinks]]
+    least = _SMALL_EXIT * np.nan_to_num(amounts[sinks], posinf=0).sum()
     for node in _largest(scene, sinks, amounts, _FEW):
-        yield _caption(scene, node)._replace(vital=bool(amounts[node] > 0))
+        yield _caption(scene, node)._replace(vital=bool(amounts[node] > least))
     if plan and is_outdoors(geometry.scenario):
         beyond = sinks[(amounts[sinks] > 0) & ~scene.shows(scene.projection.nodes[sinks])]
         for node in beyond[np.argsort(-amounts[beyond])[:_MOST_BEYOND]].tolist():

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPainter
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from tflow_app.map_painting.mapped_plan import Stock
 from tflow_app.map_painting.placing import LabelSpace, Spot
@@ -98,7 +98,8 @@ class Labels:
         """
         self._projection, self._geometry, self._loaded = projection, projection.geometry, loaded
         self._plain, self._bold, self._small = map_font(), map_font(bold=True), map_font(10)
-        self._line = QFontMetricsF(self._bold).height()
+        metrics = QFontMetricsF(self._bold)
+        self._line, self._ascent = round(metrics.height()), round(metrics.ascent())
         places = np.array([(*caption.at, caption.radius) for caption in captions]).reshape(-1, 3)
         self._space = LabelSpace(projection, frame, loaded, places)
         self._space.take(covered)
@@ -159,19 +160,22 @@ class Labels:
             painter.restore()
 
     def paint_captions(self, painter: QPainter, colours: Colours, stock: Stock | None) -> None:
-        ground = faded(colours.paper, _GROUND)
+        """Some change in every frame, so this takes Qt's quickest ways to a box and a text."""
+        fill = QColor(faded(colours.paper, _GROUND))
         for caption, (box, side, leader) in self.placed:
             if leader:
-                batch_paint.lines(painter, np.array([leader]), ground, 3)
-                batch_paint.lines(painter, np.array([leader]), caption.colour or colours.text, 1)
+                painter.setPen(batch_paint.pen(caption.colour or colours.text))
+                painter.drawLine(QLineF(*leader))
             note, note_colour = caption.note, caption.note_colour or colours.muted
             if stock and note and caption.note_now:
                 note, note_colour = caption.note_now(stock), colours.muted
             lines = _wrapped(caption.title, caption.bold)
             rows = [(line, caption.bold, caption.colour or colours.text) for line in lines]
+            x, y, room = box.x(), box.y(), box.width()
             for row, (text, bold, colour) in enumerate(rows + [(note, False, note_colour)] * bool(note)):
+                width = round(text_width(text, bold=bold)) + 4
+                left, top = round(x + (room - width) * (1 - side) / 2), round(y) + row * self._line
+                painter.fillRect(left, top, width, self._line, fill)
                 painter.setFont(self._bold if bold else self._plain)
-                width = text_width(text, bold=bold) + 6
-                left = box.x() + (box.width() - width) * (1 - side) / 2
-                line = QRectF(left, box.y() + row * self._line, width, self._line)
-                batch_paint.badge(painter, line, text, colour, ground)
+                painter.setPen(batch_paint.pen(colour))
+                painter.drawText(left + 2, top + self._ascent, text)

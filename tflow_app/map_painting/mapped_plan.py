@@ -57,7 +57,8 @@ class MappedPlan:
         solved, now = motion.scenario, geometry.scenario
         self._node, edge = renumbering(solved.nodes, now.nodes), renumbering(solved.edges, now.edges)
         _join_parts(self._node, solved.nodes, now.node_index)
-        _join_parts(edge, solved.edges, now.edge_index)
+        if (edge < 0).any():  # The index of a county takes a while to make.
+            _join_parts(edge, solved.edges, now.edge_index)
         # An id may have been reused for an edge that runs elsewhere.
         kept = np.flatnonzero(edge >= 0)
         moved = geometry.tail[edge[kept]] != self._node[solved.columns.edge_tail[kept]]

@@ -16,6 +16,7 @@ from tflow_core.model.columns import Floats, Ints
 _SAMPLE = 24  # nodes that are measured to estimate how far apart all are
 _LEAST_STATION = 7.5  # pixels of radius in which a dish can still be made out
 _SATELLITE = 5.0  # pixels of radius, at most, on a world map
+_MOST_STIPPLED, _STIPPLE = 2000, 3  # Of more sources, one is shown in each square of so many pixels.
 _LEAST_RING = 4.5  # a smaller source is a plain dot
 
 
@@ -71,10 +72,18 @@ class NodePainter:
         self.radii: Floats = np.full(len(geometry.xy), projection.node_radius)
         least = 0.3 if self.sources_are_a_crowd else 0.45
         self.radii[geometry.sources] = self._largest * np.clip(np.sqrt(supply / self._much), least, 1)
+        if self.sources_are_a_crowd and len(self._sources) > _MOST_STIPPLED:
+            self._sources = self._one_in_each_cell(self._sources)
         self._source_radii = self.radii[self._sources]
         self._sink_radius = max(self._size_among(geometry.sinks, 11), 4.5)
         self.radii[geometry.sinks] = np.maximum(self.radii[geometry.sinks], self._sink_radius)
         self.radii[geometry.stations] = max(self._size_among(geometry.stations, 12), _LEAST_STATION)
+
+    def _one_in_each_cell(self, sources: Ints) -> Ints:
+        """The largest. The others would be painted over it, unseen."""
+        sources = sources[np.argsort(-self._geometry.supply[sources], kind="stable")]
+        x, y = (self._projection.nodes[sources] // _STIPPLE).astype(np.int64).T
+        return sources[np.unique(x * 2**20 + y, return_index=True)[1]]
 
     def _size_among(self, nodes: Ints, most: float) -> float:
         """The radius that these nodes can have without running into each other."""
@@ -83,8 +92,9 @@ class NodePainter:
         if len(nodes) < 2:
             return max(roomy, 9)
         points = projection.nodes[nodes] @ (1, 1j)
-        apart = abs(points[:: len(points) // _SAMPLE + 1, None] - points)
-        nearest = float(np.median(np.partition(apart, 1, axis=1)[:, 1]))
+        steps = points[:: len(points) // _SAMPLE + 1, None] - points
+        squares = steps.real**2 + steps.imag**2
+        nearest = float(np.median(np.sqrt(np.partition(squares, 1, axis=1)[:, 1])))
         return max(min(nearest * 0.36, max(roomy, 9) if len(nodes) <= 8 else roomy), 1.8)
 
     def junctions(self, painter: QPainter) -> None:

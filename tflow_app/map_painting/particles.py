@@ -53,6 +53,7 @@ class Particles:
         self._plan, self._motion = plan, plan.motion
         self._gone_by = np.where(plan.piece_edge >= 0, self._motion.end + self._motion.transit, -np.inf)
         self._whole = self._motion.amount.max(initial=0) >= 1
+        self._parcel: tuple[Projection, float] | None = None
         self.counted = plan.geometry.scenario.kind != "contacts"
 
     @cached_property
@@ -60,7 +61,8 @@ class Particles:
         """What entered the same edge in earlier pieces."""
         motion = self._motion
         before = np.cumsum(motion.amount) - motion.amount
-        return before - before[np.searchsorted(motion.edge, motion.edge)]
+        firsts = np.where(np.diff(motion.edge, prepend=-1) != 0, np.arange(len(before)), 0)
+        return before - before[np.maximum.accumulate(firsts)]
 
     @cached_property
     def _crowd(self) -> tuple[float, float]:
@@ -79,6 +81,11 @@ class Particles:
 
     def parcel(self, projection: Projection) -> float:
         """The amount that one dot stands for."""
+        if self._parcel is None or self._parcel[0] is not projection:
+            self._parcel = projection, self._work_out_parcel(projection)
+        return self._parcel[1]
+
+    def _work_out_parcel(self, projection: Projection) -> float:
         density, under_way = self._crowd
         spacing = 2.5 + 2 * projection.weight
         amount = max(density * spacing / projection.view.zoom, 1e-9)

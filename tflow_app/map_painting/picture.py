@@ -56,7 +56,14 @@ def whole_view(geometry: Geometry, view: Viewport, study: Study = NO_STUDY, floo
     if not len(points):
         return view
     whole = view.fitted(points, tight=bool(geometry.world) or is_large)
-    if is_large and len(homes := _homes(study)):
+    terminals = (
+        np.union1d(geometry.sources, geometry.sinks) if len(geometry.sources) > _FEWEST_TO_FRAME else []
+    )
+    if (
+        is_large
+        and not geometry.world
+        and len(homes := _homes(study) if study.people else geometry.xy[terminals])
+    ):
         homes = np.clip(homes, *points)
         if np.ptp(homes, axis=0).max() > _LEAST_FRAMED * geometry.typical:
             close = view.fitted(homes)

@@ -5,19 +5,21 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QRectF
 
 from tflow_app.map_painting.projection import Projection
 from tflow_app.widgets import batch_paint
-from tflow_core.model.columns import Floats
+from tflow_core.model.columns import Floats, Ints
 
 _CELL = 4  # pixels
 _GAP = 4  # pixels between a mark and its label
 _LEADS = (16, 34, 58, 90)  # pixels further out at which a label may stand, with a line to its place
 _DOUBT = 3  # pixels by which a label must be nearer to its own place than to another's
-_SAMPLES = 12_000  # points along the edges that tell where the map is busy
+_SAMPLES = 5000  # points along the edges that tell where the map is busy
 _LOADED = 4  # Covering an edge that the plan uses counts this many times.
 _DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
+
+Line = tuple[float, float, float, float]
 
 
 class Spot(NamedTuple):
@@ -25,7 +27,7 @@ class Spot(NamedTuple):
 
     box: QRectF
     side: int  # -1 left of its place, 0 above or below, 1 right
-    leader: tuple[float, float, float, float] | None  # a line from the place, if it is not right beside it
+    leader: Line | None  # a line from the place, if it is not right beside it
 
 
 class LabelSpace:
@@ -50,8 +52,15 @@ class LabelSpace:
         self.take_discs(places)
 
     def _cells(self, box: QRectF) -> tuple[slice, slice]:
-        left, top, right, bottom = (int(v // _CELL) for v in box.getCoords())  # type: ignore[attr-defined]
-        return slice(max(top, 0), max(bottom + 1, 0)), slice(max(left, 0), max(right + 1, 0))
+        left, top, right, bottom = [max(int(v // _CELL), -1) for v in box.getCoords()]  # type: ignore[attr-defined]
+        return slice(max(top, 0), bottom + 1), slice(max(left, 0), right + 1)
+
+    def _along(self, line: Line) -> tuple[Ints, Ints]:
+        """The cells that a line passes, as rows and columns."""
+        x1, y1, x2, y2 = (value / _CELL for value in line)
+        share = np.arange(count := int(math.hypot(x2 - x1, y2 - y1)) + 1) / count
+        rows, columns = self._taken.shape
+        return (y1 + (y2 - y1) * share).astype(int) % rows, (x1 + (x2 - x1) * share).astype(int) % columns
 
     def take(self, boxes: Iterable[QRectF]) -> None:
         for cells in map(self._cells, boxes):
@@ -72,7 +81,9 @@ class LabelSpace:
         for lead, avoided in [(0, self._taken), *(leads if may_lead else ())]:
             if spots := list(self._spots(place, width, height, lead, avoided)):
                 spot = min(spots, key=lambda spot: self._clutter(spot.box))
-                self.take([spot.box, *(_beads(spot.leader) if spot.leader else ())])
+                self.take([spot.box])
+                if spot.leader:
+                    self._taken[self._along(spot.leader)] = self._covered[self._along(spot.leader)] = True
                 return spot
         return None
 
@@ -89,7 +100,7 @@ class LabelSpace:
                 continue
             if lead:
                 start = x + right * (radius + 1) / step, y + down * (radius + 1) / step
-                if not any(avoided[self._cells(bead)].any() for bead in _beads((*start, *end))[2:]):
+                if not avoided[self._along((*start, *end))][2:].any():
                     yield Spot(box, right, (*start, *end))
             elif self._is_nearest(place, box):
                 yield Spot(box, right, None)
@@ -105,11 +116,3 @@ class LabelSpace:
         if self._middle:  # Among lines that cross everywhere, the only clear space is outside.
             return -math.dist((box.center().x(), box.center().y()), self._middle)
         return int(self._busy[self._cells(box)].sum())
-
-
-def _beads(line: tuple[float, float, float, float]) -> list[QRectF]:
-    """Small boxes along a line."""
-    start, end = QPointF(*line[:2]), QPointF(*line[2:])
-    count = int(math.dist(line[:2], line[2:]) // _CELL) + 1
-    points = (start + (end - start) * (k / count) for k in range(count))
-    return [batch_paint.square(point.x(), point.y(), 0.5) for point in points]

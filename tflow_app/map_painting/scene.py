@@ -1,5 +1,6 @@
 """One picture of the network, in layers: the ground, which stays, and what moves over it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -162,9 +163,13 @@ class Scene:
         geometry = self.content.geometry
         return geometry.never_open | (geometry.closes & self.content.animated)
 
+    @property
+    def ground_layers(self) -> Sequence[Callable[["Scene", QPainter], None]]:
+        """Those that stand still. At rest they are the whole picture."""
+        return layers.GROUND if self.content.animated else layers.AT_REST
+
     def paint_ground(self, painter: QPainter) -> None:
-        """The layers that stand still. At rest they are the whole picture."""
-        for paint in layers.GROUND if self.content.animated else layers.AT_REST:
+        for paint in self.ground_layers:
             paint(self, painter)
 
     def paint_motion(self, painter: QPainter, moment: Moment) -> None:

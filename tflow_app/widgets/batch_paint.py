@@ -13,6 +13,7 @@ from tflow_core.model.columns import Floats
 
 _MOST_WITH_ROUND_ENDS = 1200  # lines; round ends and dashes are too slow for more
 _MOST_DRAWN_ONE_BY_ONE = 60  # discs; more are stamped from sprites
+_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 
 
 @lru_cache(maxsize=512)
@@ -33,7 +34,7 @@ def set_style(painter: QPainter, fill: str | None, outline: str | None = None, w
 
 def _pointer(array: Floats, kind: type) -> Any:
     """The array as Qt's own structures, which are plain doubles. The array must outlive the call."""
-    return shiboken6.wrapInstance(array.ctypes.data, kind)
+    return shiboken6.wrapInstance(array.__array_interface__["data"][0], kind)
 
 
 def lines(
@@ -73,7 +74,7 @@ def discs(
     boxy: bool = False,
 ) -> None:
     """Crowds are stamped from a few sprites, unless the picture is a vector one."""
-    radii = np.broadcast_to(radius, len(centres))
+    radii = np.full(len(centres), radius, dtype=float)
     engine = painter.paintEngine()
     if len(centres) <= _MOST_DRAWN_ONE_BY_ONE or engine.type() != QPaintEngine.Type.Raster:
         set_style(painter, fill, outline, width)
@@ -128,4 +129,4 @@ def badge(painter: QPainter, box: QRectF, text: str, colour: str, ground: str, c
     set_style(painter, ground)
     painter.drawRoundedRect(box, corner, corner)
     painter.setPen(pen(colour))
-    painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
+    painter.drawText(box, _CENTRED, text)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from tflow_app.map_painting.floors import Storeys
@@ -20,13 +20,14 @@ from tflow_app.map_painting.tiles import Tiles
 from tflow_app.map_painting.viewport import Viewport
 from tflow_app.state.emphasis import Differences
 from tflow_app.state.workspace import Workspace
-from tflow_app.widgets import batch_paint
+from tflow_app.views.canvas.kept_picture import LARGE, KeptPicture
 from tflow_app.widgets.charts.paint import paint_message
 from tflow_app.widgets.jobs import Runner, delayed_call
 from tflow_core.control import Control
 from tflow_core.model.auto_layout import arrangement
 from tflow_core.model.columns import Floats
 from tflow_core.model.scenario import Scenario
+from tflow_core.model.words import node_label
 from tflow_core.study.derived import Derived
 
 _QUICK_ENOUGH = 0.009  # seconds; a slower ground is dragged or stretched while the view moves
@@ -36,7 +37,7 @@ _BLANK_ZOOM = {"people": 16.0, "vehicles": 0.25}  # a floor, or a town, fills a 
 
 
 class MapSurface(QWidget):
-    """Paints the map. The layers that stand still are kept as a pixmap, the ground, between frames."""
+    """Paints the map. The layers that stand still are kept between frames."""
 
     view_changed = Signal()
 
@@ -54,8 +55,11 @@ class MapSurface(QWidget):
         self._particles: Particles | None = None
         self._plan_is_for: tuple[object, ...] = ()
         self._scene: Scene | None = None
-        self._ground: QPixmap | None = None
-        self._ground_seconds = 0.0
+        self._kept: KeptPicture | None = None
+        self._unfinished: KeptPicture | None = None
+        self._next_turn = delayed_call(self, 0, self.update)
+        self._reader = Runner(self)
+        self._reader.succeeded.connect(self._show_network)
         self._fitted = True  # the view follows the widget's size until the user moves it
         self._settle = delayed_call(self, _SETTLE_MS, self.update)
         self._arranger = Runner(self)
@@ -93,18 +97,29 @@ class MapSurface(QWidget):
         """Brought up to date only when it is needed, so that a burst of edits costs one update."""
         scenario = self.workspace.document.scenario
         if self._network is None or self._network.scenario is not scenario:
-            before, self._network = self._network, (network := Geometry(scenario, self._network))
-            if before and bool(before.world) != bool(network.world):
-                self._plain = None
-                self.view = whole_view(network, self.view)
-            if network.provisional:
-                self._arranger.start(
-                    lambda _, cancel: (
-                        scenario,
-                        arrangement(len(network.xy), network.tail, network.head, Control(cancel=cancel)),
-                    )
-                )
+            return self._adopt(Geometry(scenario, self._network))
         return self._network
+
+    def _adopt(self, network: Geometry) -> Geometry:
+        before, self._network = self._network, network
+        if before and bool(before.world) != bool(network.world):
+            self._plain = None
+            self.view = whole_view(network, self.view)
+        if network.provisional:
+            self._arranger.start(
+                lambda _, cancel: (
+                    network.scenario,
+                    arrangement(len(network.xy), network.tail, network.head, Control(cancel=cancel)),
+                )
+            )
+        return network
+
+    def _show_network(self, network: Geometry) -> None:
+        if self._network is None:  # or else something could not wait for it
+            self._adopt(network)
+        if self._fitted:
+            self.fit()
+        self.update()
 
     def _show_arrangement(self, found: tuple[object, Floats]) -> None:
         if found[0] is self.network.scenario:
@@ -113,8 +128,12 @@ class MapSurface(QWidget):
 
     def _start_afresh(self) -> None:
         self._arranger.cancel()
-        self._network = self._plain = self._scene = self._ground = None
-        zoom = _BLANK_ZOOM.get(self.workspace.document.scenario.unit, 1.0)
+        self._reader.cancel()
+        self._network = self._plain = self._scene = self._kept = self._unfinished = None
+        scenario = self.workspace.document.scenario
+        if len(scenario.edges) > LARGE:
+            self._reader.start(lambda *_: _read(scenario))
+        zoom = _BLANK_ZOOM.get(scenario.unit, 1.0)
         self.view = Viewport(self.width(), self.height(), zoom=zoom)
         self.fit()
 
@@ -198,16 +217,21 @@ class MapSurface(QWidget):
         """Exactly as the view is now, in the widget's pixels."""
         content = self._content()
         if self._scene is None or self._scene.view != self.view or self._scene.content != content:
-            self._scene, self._ground = Scene(content, self.view, like=self._scene), None
+            self._scene = Scene(content, self.view, like=self._scene)
         return self._scene
 
     @property
     def moving(self) -> bool:
         return self._settle.isActive()
 
+    @property
+    def is_drawing(self) -> bool:
+        """Whether a newer picture of a large network is on its way."""
+        return self._reader.busy or self._unfinished is not None or self._next_turn.isActive()
+
     def set_shown(self, what: str, shown: bool) -> None:
         if shown != self.shows[what]:
-            self.shows[what], self._ground = shown, None
+            self.shows[what], self._scene = shown, None
             self.update()
 
     def make_room_for(self, card: QWidget) -> None:
@@ -227,7 +251,7 @@ class MapSurface(QWidget):
         self.update()
 
     def _show_new_tiles(self) -> None:
-        self._ground = None
+        self._scene = None
         self.update()
 
     def credit(self) -> str:
@@ -251,7 +275,8 @@ class MapSurface(QWidget):
 
     def fit(self) -> None:
         study, floor = self.workspace.document.scenario.study, self.workspace.floor.name
-        self.set_view(whole_view(self._on_show(self.network), self.view, study, floor))
+        if self._network or not self._reader.busy:
+            self.set_view(whole_view(self._on_show(self.network), self.view, study, floor))
         self._settle.stop()
         self._fitted = True
 
@@ -285,60 +310,58 @@ class MapSurface(QWidget):
             self.fit()
 
     def _scene_to_show(self) -> Scene:
-        scene, view = self._scene, self.view
-        if not (scene and self._ground and self.moving and self._ground_seconds > _QUICK_ENOUGH):
+        """While the view moves, a picture that was slow to paint is dragged or stretched instead."""
+        kept, view = self._kept, self.view
+        if not (kept and self.moving and kept.seconds > _QUICK_ENOUGH):
             return self.scene
-        if scene.content != self._content():
+        if (scene := kept.scene).content != self._content():
             return self.scene
-        covered = scene.view.onto(view).mapRect(QRectF(0, 0, scene.view.width, scene.view.height))
         if scene.view.zoom != view.zoom:
             return scene if 0.5 < view.zoom / scene.view.zoom < 3 else self.scene
-        if not covered.contains(QRectF(self.rect())):
-            self._scene, self._ground = Scene(scene.content, view, _DRAG_MARGIN), None
-        return self._scene or scene
+        return scene if kept.covers(view) else Scene(scene.content, view, _DRAG_MARGIN)
 
-    def _paint_ground(self, scene: Scene) -> QPixmap:
-        began, density = time.thread_time(), self.devicePixelRatioF()
-        ground = QPixmap(round(scene.view.width * density), round(scene.view.height * density))
-        ground.setDevicePixelRatio(density)
-        ground.fill(QColor(scene.content.colours.paper))
-        with QPainter(ground) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.shows["grid"]:
-                _paint_grid(painter, scene)
-            scene.paint_ground(painter)
-        self._ground_seconds = time.thread_time() - began
-        return ground
+    def _picture_to_show(self) -> KeptPicture | None:
+        """The newest that is finished. One that was begun comes first, unless it lacks a new answer."""
+        began, density, work = time.thread_time(), self.devicePixelRatioF(), self._unfinished
+        resumed = work is not None
+        if work is None or (work.scene.content.stale and not self.workspace.solver.stale):
+            scene, kept = self._scene_to_show(), self._kept
+            if kept and kept.scene is scene and kept.density == density:
+                self._unfinished = None
+                return kept
+            work = KeptPicture(scene, density, grid=self.shows["grid"])
+        self._kept, self._unfinished = (work, None) if work.advance(began) else (self._kept, work)
+        if resumed or self._unfinished:
+            self._next_turn.start()
+        return self._kept
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.network.provisional and self._arranger.busy:
+        is_reading = self._network is None and self._reader.busy
+        is_arranging = not is_reading and self.network.provisional and self._arranger.busy
+        if is_reading or is_arranging or not (kept := self._picture_to_show()):
             with QPainter(self) as painter:
-                paint_message(painter, self.rect(), "Laying out the network…", self.workspace.theme.colours)
+                message = f"{'Laying out' if is_arranging else 'Drawing'} the network…"
+                paint_message(painter, self.rect(), message, self.workspace.theme.colours)
             return
-        scene, clock = self._scene_to_show(), self.workspace.clock
-        content = scene.content
-        if self._ground is None or self._ground.devicePixelRatio() != self.devicePixelRatioF():
-            self._ground = self._paint_ground(scene)
+        scene, clock = kept.scene, self.workspace.clock
         with QPainter(self) as painter:
-            if scene.view.zoom != self.view.zoom:
-                painter.fillRect(self.rect(), QColor(content.colours.paper))
+            if not kept.covers(self.view):
+                painter.fillRect(self.rect(), QColor(scene.content.colours.paper))
             painter.setTransform(scene.view.onto(self.view))
-            painter.drawPixmap(0, 0, self._ground)
+            kept.paint_ground(painter)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if content.animated:
+            if scene.content.animated:
                 scene.paint_motion(painter, Moment(clock.time, clock.speed, clock.playing))
             painter.resetTransform()
             self.paint_overlay(painter)
-            scene.foot(self.view).paint(painter, content.colours)
+            kept.paint_foot(painter, self.view)
 
     def paint_overlay(self, painter: QPainter) -> None:
         """Whatever belongs to the work in hand and not to the picture."""
 
 
-def _paint_grid(painter: QPainter, scene: Scene) -> None:
-    view, step = scene.view, scene.view.grid_step
-    left, top = view.to_screen(np.floor(np.array(view.to_world(0, 0)) / step) * step)
-    x, y = np.meshgrid(
-        np.arange(left, view.width, step * view.zoom), np.arange(top, view.height, step * view.zoom)
-    )
-    batch_paint.discs(painter, np.column_stack((x.ravel(), y.ravel())), 1.0, scene.content.colours.rule)
+def _read(scenario: Scenario) -> Geometry:
+    """In a worker, with what the first picture will ask of the scenario."""
+    geometry = Geometry(scenario)
+    _ = scenario.edge_index, [node_label(scenario, scenario.nodes[k].id) for k in geometry.sinks[:1].tolist()]
+    return geometry

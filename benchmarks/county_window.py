@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
+from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.drawing import Row, row, shown_window
@@ -36,14 +37,14 @@ def _longest_stall(
     map, beats = window.findChild(MapSurface), [time.thread_time()]
     assert map
     start()
-    turns_at_rest = 0
+    turns_at_rest, heartbeat = 0, QTimer(interval=100)
+    heartbeat.start()  # so that no wait is for ever
     while turns_at_rest < 3:
         beats.append(time.thread_time())
-        is_over = done() and not map.is_drawing
-        QApplication.processEvents()
+        is_over, flags = done() and not map.is_drawing, QEventLoop.ProcessEventsFlag
+        QApplication.processEvents(flags.AllEvents if is_over else flags.WaitForMoreEvents)
         turns_at_rest = turns_at_rest + 1 if is_over else 0
-        if not is_over:  # Wait as the real loop does, which leaves the workers the interpreter.
-            time.sleep(0.003)
+    heartbeat.stop()
     return max(later - earlier for earlier, later in pairwise([*beats, time.thread_time()]))
 
 

@@ -98,10 +98,8 @@ class MappedPlan:
     def stock(self, time: float) -> Stock:
         held, (node, at, amount) = self.motion.stocks.at(time), self._late_supplies
         # People who are not ready yet are still there, and their source must not look drained.
-        unready = np.bincount(node, amount * (at > time), len(self._node))
-        return Stock(
-            *(self._by_node(values) for values in (held.waiting + unready, held.queued, held.arrived))
-        )
+        unready = np.bincount(node, amount * (at > time), len(self._node)) if len(node) else 0
+        return Stock(*map(self._by_node, (held.waiting + unready, held.queued, held.arrived)))
 
     def _by_node(self, values: Floats) -> Floats:
         if self.motion.scenario.nodes is self.geometry.scenario.nodes:
@@ -114,8 +112,7 @@ class MappedPlan:
     @cached_property
     def arrived(self) -> Floats:
         """What each sink has taken in by the end."""
-        answer = self.answer
-        return self.stock(max(self.motion.duration, float(answer.time or 0) if answer else 0)).arrived
+        return self._by_node(self.motion.stocks.received)
 
     @cached_property
     def stranded(self) -> dict[int, float]:

@@ -1,6 +1,7 @@
 """Painting the nodes: sources that drain, queues that swell and sinks that fill."""
 
 import math
+from statistics import median
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -91,10 +92,13 @@ class NodePainter:
         roomy = min(projection.detail * 0.15 + 3.5, most)
         if len(nodes) < 2:
             return max(roomy, 9)
-        points = projection.nodes[nodes] @ (1, 1j)
-        steps = points[:: len(points) // _SAMPLE + 1, None] - points
-        squares = steps.real**2 + steps.imag**2
-        nearest = float(np.median(np.sqrt(np.partition(squares, 1, axis=1)[:, 1])))
+        x, y = np.ascontiguousarray(projection.nodes[nodes].T)
+        gaps = []
+        for k in range(0, len(nodes), len(nodes) // _SAMPLE + 1):
+            squares = (x - x[k]) ** 2 + (y - y[k]) ** 2
+            squares[k] = np.inf
+            gaps.append(math.sqrt(squares.min()))
+        nearest = median(gaps)
         return max(min(nearest * 0.36, max(roomy, 9) if len(nodes) <= 8 else roomy), 1.8)
 
     def junctions(self, painter: QPainter) -> None:

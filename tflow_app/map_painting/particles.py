@@ -21,6 +21,7 @@ _QUICKEST_CROSSING = 1.2  # real seconds, for the whole map
 _STREAM_SPEED = 110  # pixels a real second
 _AFTERGLOW = 0.25  # real seconds for which a passing burst stays in sight
 _STREAM_SPACING = 20  # pixels
+_REACH = 0.05  # of the plan's duration, either side of a frame, whose pieces are kept for the next
 _MOST_DOTS = 4000  # in a frame; beyond it, each dot stands for more
 _MOST_STREAM_DOTS = 1200  # in a frame; beyond it, they are spaced more widely
 
@@ -54,6 +55,7 @@ class Particles:
         self._gone_by = np.where(plan.piece_edge >= 0, self._motion.end + self._motion.transit, -np.inf)
         self._whole = self._motion.amount.max(initial=0) >= 1
         self._parcel: tuple[Projection, float] | None = None
+        self._near: tuple[float, float, Ints] = (np.inf, -np.inf, np.empty(0, dtype=np.int64))
         self.counted = plan.geometry.scenario.kind != "contacts"
 
     @cached_property
@@ -93,10 +95,20 @@ class Particles:
             amount = max(amount, under_way / _MOST_DOTS)
         return round_number(max(amount, 1) if self._whole else amount)
 
+    def _pieces_between(self, early: float, late: float) -> Ints:
+        """Those under way at some time in this span. Most frames need only sift the ones found before."""
+        start, (since, until, rows) = self._motion.start, self._near
+        if not since <= early <= late <= until:
+            reach = self._motion.duration * _REACH
+            since, until = early - reach, late + reach
+            rows = np.flatnonzero((start <= until) & (self._gone_by > since))
+            self._near = since, until, rows
+        return rows[(start[rows] <= late) & (self._gone_by[rows] > early)]
+
     def at(self, moment: Moment, projection: Projection) -> Dots:
         motion, edge_of = self._motion, self._plan.piece_edge
         afterglow = _AFTERGLOW * moment.speed if moment.playing else 0.0
-        rows = np.flatnonzero((motion.start <= moment.time) & (self._gone_by + afterglow > moment.time))
+        rows = self._pieces_between(moment.time - afterglow, moment.time)
         rows = rows[projection.edges_in_view[edge_of[rows]]]
         geometry = projection.geometry
         crossing = geometry.paths.length[edge_of[rows]] / geometry.extent * _QUICKEST_CROSSING

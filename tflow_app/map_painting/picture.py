@@ -57,7 +57,7 @@ def whole_view(geometry: Geometry, view: Viewport, study: Study = NO_STUDY, floo
         return view
     whole = view.fitted(points, tight=bool(geometry.world) or is_large)
     terminals = (
-        np.union1d(geometry.sources, geometry.sinks) if len(geometry.sources) > _FEWEST_TO_FRAME else []
+        np.append(geometry.sources, geometry.sinks) if len(geometry.sources) > _FEWEST_TO_FRAME else []
     )
     if (
         is_large

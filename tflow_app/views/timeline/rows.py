@@ -132,12 +132,13 @@ class RowList:
 
     def _main_rows(self, scenario: Scenario) -> list[int]:
         """Of a contact plan, the links that have passes. Otherwise the worst hold-ups, then what closes."""
-        edges, index = scenario.edges, scenario.edge_index
+        edges = scenario.edges
+        index = scenario.edge_index if self._selected[1] or self._result else {}
         if self._timed[0] is not edges:
             if scenario.kind == "contacts":
                 timed = [k for k, steady in enumerate(always_on(scenario)) if not steady]
             else:
-                timed = [k for k, edge in enumerate(edges) if _opens_or_closes(edge)]
+                timed = _opening_or_closing(edges)
             self._timed = edges, timed
         selected = [index[id] for id in self._selected[1] if id in index]
         worst = [index[id] for id in holdups(self._result) if id in index] if self._result else []
@@ -215,8 +216,9 @@ def _street_words(scenario: Scenario, edge: Edge) -> tuple[str, str]:
     return name, " ".join(filter(None, (names.stretch(edge).removeprefix(name).strip(), way)))
 
 
-def _opens_or_closes(edge: Edge) -> bool:
-    return bool(edge.windows and (edge.windows[0].start or edge.windows[0].end is not None))
+def _opening_or_closing(edges: tuple[Edge, ...]) -> list[int]:
+    rows = (k for k, edge in enumerate(edges) for w in edge.windows if w.start or w.end is not None)
+    return [*dict.fromkeys(rows)]
 
 
 def _by_name(scenario: Scenario, rows: Iterable[int]) -> list[int]:

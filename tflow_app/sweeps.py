@@ -11,10 +11,12 @@ from tflow_core.formats.saving import write_atomically
 from tflow_core.formats.tables.csv_file import as_text
 from tflow_core.formats.tables.output import OutputTable
 from tflow_core.model.numbers import Number
-from tflow_core.model.units import format_amount, format_clock
+from tflow_core.model.precision import rough_time
+from tflow_core.model.scenario import Scenario
+from tflow_core.model.units import format_amount
 from tflow_core.whatif import Outcome, ZoneTimes
 
-TIMES_NOTE = "Each cell has the times by which 90 % / 100 % are out, in hours, minutes and seconds."
+TIMES_NOTE = "Each cell has the times by which 90 % / 100 % are out, rounded up."
 _MOST_VALUES = 10_000  # each costs a solve, so more are probably a mistyped step
 
 
@@ -53,14 +55,14 @@ def by_row(cells: Iterable[ZoneTimes]) -> list[tuple[str, dict[str, ZoneTimes]]]
     return [*rows.items()]
 
 
-def times_text(cell: ZoneTimes, unit: str) -> str:
-    """Such as `00:49:40 / 01:16:34`, or `00:49:40 / 12 vehicles left`."""
+def times_text(cell: ZoneTimes, scenario: Scenario) -> str:
+    """Such as `50 min / 1 h 17 min`, or `50 min / 12 vehicles not out`."""
     if cell.error:
         return "no answer"
-    first, last = ("never" if t is None else format_clock(-(-t // 1)) for t in (cell.time_90, cell.time_100))
-    return f"{first} / {left_text(cell.left, unit) if cell.left else last}"
+    first, last = ("never" if t is None else rough_time(scenario, t) for t in (cell.time_90, cell.time_100))
+    return f"{first} / {left_text(cell.left, scenario.unit) if cell.left else last}"
 
 
 def left_text(amount: Number, unit: str) -> str:
     """What stands in place of a time if some never get out."""
-    return f"{format_amount(amount, unit)} left"
+    return f"{format_amount(amount, unit)} not out"

@@ -10,7 +10,7 @@ from tflow_app.cli.plan_text import plan_lines
 from tflow_app.cli.question_flags import add_solve_arguments, ask
 from tflow_core.model.numbers import Number
 from tflow_core.model.units import format_amount, format_moment
-from tflow_core.model.words import counted, edge_label, words_for
+from tflow_core.model.words import counted, edge_label, node_label, words_for
 from tflow_core.results import OneRouteResult, TrafficResult
 
 if TYPE_CHECKING:
@@ -119,7 +119,9 @@ def _route_lines(routes: "Routes") -> list[str]:
             lines.append(
                 f"  {start} to {format_moment(load.end, scenario.epoch)}, {label}: {', '.join(shares)}"
             )
-    peaks = [f"  {scenario.node(id).label}: {format_amount(peak, unit)}" for id, peak in routes.peaks.items()]
+    peaks = [
+        f"  {node_label(scenario, id)}: {format_amount(peak, unit)}" for id, peak in routes.peaks.items()
+    ]
     return lines + (["Most held on the way:", *peaks] if peaks else [])
 
 

@@ -61,7 +61,7 @@ def run(arguments: Namespace) -> int:
         lines += [row.sentence for row in rows]
     else:
         rows = _times(scenario, question, options, arguments)
-        lines = [f"{PLANS[question]}. {TIMES_NOTE}", *_table(rows, scenario.unit)]
+        lines = [f"{PLANS[question]}. {TIMES_NOTE}", *_table(rows, scenario)]
     warnings = derive(scenario).scenario.warnings
     if arguments.json:
         head = {"question": question, "unit": scenario.unit, "warnings": [*warnings]}
@@ -101,10 +101,10 @@ def _times(
         return whatif.study_times(scenario, arguments.condition, zones, question, options=options, **running)
 
 
-def _table(cells: list[whatif.ZoneTimes], unit: str) -> list[str]:
+def _table(cells: list[whatif.ZoneTimes], scenario: Scenario) -> list[str]:
     rows = by_row(cells)
     texts = [["Who leaves", *rows[0][1]]]
-    texts += [[name, *(times_text(cell, unit) for cell in row.values())] for name, row in rows]
+    texts += [[name, *(times_text(cell, scenario) for cell in row.values())] for name, row in rows]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in texts]
     return lines + [f"{cell.zones}, {cell.condition}: {cell.error}" for cell in cells if cell.error]

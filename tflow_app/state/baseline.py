@@ -1,5 +1,6 @@
 """The scenario that answers are compared with, and its answer to the question being asked."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -9,6 +10,11 @@ from tflow_app.state.result import Result
 from tflow_app.widgets.jobs import Runner
 from tflow_core.model.scenario import Scenario
 from tflow_core.plans.answer import Answer
+
+
+def without_variants(scenario: Scenario) -> Scenario:
+    """Without its variants, which have no bearing on an answer."""
+    return replace(scenario, variants=()) if scenario.variants else scenario
 
 
 class Asked(NamedTuple):

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from tflow_app.widgets.charts.chart import Chart, Series
 from tflow_app.widgets.charts.curves import first_reaching
 from tflow_core.model.numbers import Number, simplest
+from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.units import format_amount, format_duration, format_number
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.motion import Curve
 from tflow_core.problems.rounding import finer_resolution
-from tflow_core.problems.table import is_parcel, question_of
+from tflow_core.problems.table import question_of
 from tflow_core.results import (
     EarliestArrivalResult,
     MinCostResult,
@@ -67,6 +68,11 @@ def is_bad_news(answer: Answer) -> bool:
     return falls_short(answer) or (due is not None and (answer.time is None or answer.time > due))
 
 
+def last_out(answer: Answer) -> Number | None:
+    """When the last arrives, of those who do."""
+    return answer.time if answer.rest_time is None else answer.rest_time
+
+
 def whole_amount(answer: Answer) -> Number:
     """What 100 per cent means: the supply, or where that is unlimited, all that arrives."""
     supply = answer.scenario.supply
@@ -74,7 +80,7 @@ def whole_amount(answer: Answer) -> Number:
 
 
 def times_to_shares(answer: Answer, arrivals: Curve) -> dict[int, Number | None]:
-    """When each per cent of the whole is in, rounded up to the resolution; None if it never is."""
+    """When each per cent of the whole has arrived, rounded up to the resolution; None if it never is."""
     if isinstance(answer.result, EarliestArrivalResult):
         return dict(answer.result.milestones)
     whole, step = whole_amount(answer), answer.scenario.resolution
@@ -116,17 +122,21 @@ def standing(answer: Answer) -> tuple[str, str]:
     step = format_duration(answer.scenario.resolution)
     if answer.undecided:
         return "Undecided", f"Times were rounded to {step}, and that may be all that stands in the way."
+    if isinstance(answer.result, OneRouteResult) and (is_rough(answer.scenario) or not answer.optimal):
+        if any(queue.outgrows for queue in answer.result.queues):
+            tip = "The plan passed its check, but some queues would block the way behind."
+            return "An estimate; may take longer", tip
+        return "An estimate", "The plan passed an independent check. A real evacuation may be slower."
     if answer.optimal and finer_resolution(answer):
         tip = f"The plan passed an independent check, and no plan does better with times rounded to {step}."
         return "Proven at this resolution", tip
+    if answer.optimal and is_rough(answer.scenario):
+        tip = "No plan can do better. It takes everyone to follow a route and a time of their own."
+        return "Proven best case, not a forecast", f"The plan passed an independent check. {tip}"
     if answer.optimal:
         return "Proven", "The plan passed an independent check, and no plan can do better."
     if is_only_a_bound(answer):
         return "Only an upper bound", "This method only bounds the amount from above. It gives no plan."
-    if isinstance(answer.result, OneRouteResult):
-        if any(queue.outgrows for queue in answer.result.queues):
-            return "May take longer", "The plan passed its check, but some queues would block the way behind."
-        return "Checked; an estimate", "The plan passed an independent check. Real traffic may be slower."
     tip = "The plan passed an independent check, but a better one has not been ruled out."
     if question_of(answer).figure == "curve":
         return "Not proven best at every moment", tip
@@ -137,38 +147,9 @@ def standing(answer: Answer) -> tuple[str, str]:
         return f"Not proven: costs at least {format_number(answer.bound)}", tip
     if question_of(answer).figure == "time":
         least = answer.bound if answer.at_least is None else answer.at_least
+        low = rough_time(answer.scenario, least, down=True)
         if answer.time is not None and least < answer.time:
-            return f"Not proven: {_between(format_duration(least), format_duration(answer.time))}", tip
-        return f"Not proven: at least {format_duration(least)}", tip
+            return f"Not proven: {_between(low, rough_time(answer.scenario, answer.time))}", tip
+        return f"Not proven: at least {low}", tip
     most = answer.bound if answer.at_most is None else answer.at_most
     return f"Not proven: at most {format_amount(most, answer.scenario.unit)}", tip
-
-
-def difference(baseline: Answer, answer: Answer) -> str:
-    """Such as "6 min later than baseline"."""
-
-    def change(by: Number, shown: str, more: str, less: str) -> list[str]:
-        return [f"{shown} {more if by > 0 else less}"] if by else []
-
-    if is_only_a_bound(baseline) or is_only_a_bound(answer):
-        return "An upper bound cannot be compared"
-    if baseline.undecided or answer.undecided:
-        return "An undecided answer cannot be compared"
-    timed, parts = question_of(answer).deadline != "needed", []
-    if timed and (answer.time is None) != (baseline.time is None):
-        return "Impossible, unlike the baseline" if answer.time is None else "Possible, unlike the baseline"
-    if timed and answer.time is not None and baseline.time is not None:
-        by = answer.time - baseline.time
-        parts += change(by, format_duration(max(by, -by)), "later", "sooner")
-    if not is_parcel(answer):
-        by = answer.delivered - baseline.delivered
-        parts += change(by, format_amount(max(by, -by), answer.scenario.unit), "more", "less")
-    if answer.cost is not None and baseline.cost is not None:
-        by = answer.cost - baseline.cost
-        parts += change(by, f"a cost {format_number(max(by, -by))}", "higher", "lower")
-    if not parts and answer.shortfall != baseline.shortfall and not is_parcel(answer):
-        text = f"as much in as baseline, with {format_amount(answer.shortfall, answer.scenario.unit)} left"
-    else:
-        text = f"{' and '.join(parts)} than baseline" if parts else "the same as baseline"
-    text = text[:1].upper() + text[1:]
-    return text if answer.optimal and baseline.optimal else f"{text} (not proven)"

@@ -3,41 +3,52 @@
 import re
 from typing import TYPE_CHECKING
 
-from tflow_core.model.numbers import Number
+from tflow_core.model.precision import rough_time
+from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_duration
 from tflow_core.model.words import listed
 from tflow_core.plans.answer import Answer
+from tflow_core.problems.sentences import amount_left, done
 from tflow_core.results import Post
 
 if TYPE_CHECKING:
     from tflow_core.analysis.plan_sheets import Sheet
 
 _BETWEEN_ORDERS = re.compile(r"(?<=\.) (?=Send |Divide |Let )")
-_TO_THE_MINUTE = 600  # seconds, from which the inputs do not deserve seconds
+_OF_PEOPLE = Scenario(unit="people")
 
 
-def rough_time(seconds: Number) -> str:
-    """Rounded up, so that it never promises too much."""
-    step = 60 if seconds >= _TO_THE_MINUTE else 1
-    return format_duration(-(-seconds // step) * step if seconds >= 10 else seconds)
-
-
-def not_out(answer: Answer) -> str:
-    """Such as "542 people not out", or nothing if all are."""
+def not_out(answer: Answer, *, brief: bool = False) -> str:
+    """Such as "542 people not out", or nothing if all are. If `brief`, it leaves out the unit."""
     if (heads := answer.headcount) and heads.left:
-        return f"{format_amount(heads.left, 'people')} not out"
-    return "" if answer.feasible else f"{format_amount(answer.shortfall, answer.scenario.unit)} not out"
+        amount = format_amount(heads.left, unit := "people")
+    elif answer.feasible:
+        return ""
+    else:
+        amount, unit = amount_left(answer.scenario, answer.shortfall), answer.scenario.unit
+    return f"{amount.removesuffix(f' {unit}') if brief else amount} not {done(answer.scenario)}"
+
+
+def who_leaves(answer: Answer) -> str:
+    """Such as "20,000 people, 9,091 vehicles"."""
+    scenario, heads = answer.scenario, answer.headcount
+    counts = [format_amount(heads.people, "people")] if heads else []
+    if not heads or scenario.unit != "people":
+        counts.append(format_amount(scenario.supply, scenario.unit))
+    return ", ".join(counts)
 
 
 def cost(answer: Answer) -> str:
     """The time, and any who do not get out."""
-    time = "" if answer.time is None else rough_time(answer.time)
+    time = "" if answer.time is None else rough_time(answer.scenario, answer.time)
     return ", ".join(filter(None, (time, not_out(answer))))
 
 
-def outcome(sheet: "Sheet") -> str:
+def outcome(sheet: "Sheet", scenario: Scenario = _OF_PEOPLE) -> str:
     """The time for everyone, or else how many do not get out."""
-    return f"{sheet.people_left:,} not out" if sheet.people_left else rough_time(sheet.district.time or 0)
+    if sheet.people_left:
+        return f"{sheet.people_left:,} not out"
+    return rough_time(scenario, sheet.district.time or 0)
 
 
 def order_time(sheet: "Sheet") -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from tflow_app.state.findings import RankedBottleneck, rank_bottlenecks
 from tflow_core.errors import InputError
+from tflow_core.model.words import edge_labels
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.motion import Motion
 from tflow_core.results import OneRouteResult
@@ -35,7 +36,7 @@ class Result:
         _ = (result.bottlenecks_of, result.motion.carried, answer.scenario.edge_index, answer.scenario.supply)
         _ = (answer.floors, stocks.arrivals, stocks.sent, stocks.received, stocks.peak)
         _ = [flow.carried for flow in result.motion.flows]
-        _ = result.sheets
+        _ = result.sheets, result.bottleneck_names
         return result
 
     @classmethod
@@ -68,3 +69,8 @@ class Result:
         for squeeze in self.bottlenecks:
             by_edge.setdefault(squeeze.edge, []).append(squeeze)
         return by_edge
+
+    @cached_property
+    def bottleneck_names(self) -> dict[str, str]:
+        """By edge id, with namesakes told apart."""
+        return edge_labels(self.answer.scenario, self.bottlenecks_of)

@@ -29,6 +29,9 @@ class Steps(QObject):
     layer_wanted = Signal(str)
     """The user wants to add a layer in this role."""
 
+    wanted = Signal(str)
+    """The user wants the step, panel or page with this title."""
+
     place_wanted = Signal(object)
     """The map should bring these points into sight."""
 

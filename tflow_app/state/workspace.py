@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QObject, Signal
 
+from tflow_app.state.changes import LastChange
 from tflow_app.state.clock import Clock
 from tflow_app.state.document import Document
 from tflow_app.state.emphasis import Emphasis
@@ -13,6 +14,7 @@ from tflow_app.state.solver import Solver
 from tflow_app.state.steps import Steps
 from tflow_app.state.variants import Variants
 from tflow_app.widgets.theme import Theme
+from tflow_core.analysis.caveats import Caveat, caveats
 
 
 class Workspace(QObject):
@@ -29,11 +31,20 @@ class Workspace(QObject):
         self.steps = Steps(self.document)
         self.floor = FloorChoice(self.document)
         self.solver = Solver(self.document)
+        self.last_change = LastChange(self.document, self.solver)
         self.clock = Clock(self)
         self.theme = Theme(self)
         self.emphasis = Emphasis(self)
         self.variants = Variants(self.document)
         self.document.replaced.connect(self.emphasis.clear)
+
+    def caveats(self) -> list[Caveat]:
+        """All that is noted of the scenario and, while that is up to date, of its answer."""
+        result, derived = self.solver.current, self.steps.derived
+        derived = result.answer.derived if result else derived
+        return caveats(
+            self.document.scenario, result.answer.warnings if result else (), derived.notes if derived else ()
+        )
 
     def reveal(
         self, nodes: Iterable[str] = (), edges: Iterable[str] = (), windows: Iterable[WindowKey] = ()

@@ -99,7 +99,7 @@ class MainWindow(QMainWindow):
         }
 
     def _commands(self) -> dict[str, Callable[[], object]]:
-        """What a step may ask for, beside the tabs and the pages of the results."""
+        """What a step or the answer may ask for, beside the tabs and the pages of the results."""
         views = {
             "Variants": VARIANTS,
             "Fixes": FIXES,
@@ -107,8 +107,11 @@ class MainWindow(QMainWindow):
             "Contraflows": CONTRAFLOWS,
             "Sites": SITES,
         }
-        return {title: partial(self.show_what_ifs, view) for title, view in views.items()} | {
-            "Stairs": partial(self.steps.open_titled, "Stairs"),
+        steps = ("Stairs", "People", "Exits", "Hazard", "Assumptions")
+        return {
+            **{title: partial(self.show_what_ifs, view) for title, view in views.items()},
+            **{title: partial(self.steps.open_titled, title) for title in steps},
+            "Question": self.question_bar.question.showPopup,
             "Settings": self.edit_settings,
             "Merge": self.files.choose_table,
             "Report": self.report_exports.report.trigger,
@@ -273,6 +276,7 @@ class MainWindow(QMainWindow):
         self.inspector.scenario.dismissed.connect(self._follow_selection)
         self.workspace.said.connect(self._say)
         self.steps.page_wanted.connect(self._show_page)
+        self.workspace.steps.wanted.connect(self._show_page)
         self.workspace.steps.layer_wanted.connect(self.files.choose_layer)
         self.workspace.solver.fixes_wanted.connect(partial(self.show_what_ifs, FIXES))
         self.files.notes_requested.connect(partial(self.show_panel, self.problems))

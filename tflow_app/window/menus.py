@@ -158,8 +158,8 @@ class Menus:
         for text, run, keys, tip in (
             ("What to &fix first", partial(show, FIXES), "F6", "Rank the bottlenecks by real gain"),
             ("&Worst losses", partial(show, LOSSES), "Shift+F6", "Rank by the damage of losing each"),
-            ("Best co&ntraflow", partial(show, CONTRAFLOWS), "", "Find the best few streets to reverse"),
-            ("Best new s&helter", partial(show, SITES), "", "Find the best site for one more shelter"),
+            ("Streets to &reverse", partial(show, CONTRAFLOWS), "", "Find the best few streets to reverse"),
+            ("Where a refuge &helps", partial(show, SITES), "", "Find the best site for one more refuge"),
             ("&Variants", partial(show, VARIANTS), "F7", "Make, open and compare named versions"),
             ("Swee&p…", window.what_ifs.open_sweep, "", "Try a whole range of what-ifs"),
             ("St&udy…", window.what_ifs.open_study, "", "Times by zone and condition, and latest orders"),

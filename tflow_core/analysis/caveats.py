@@ -22,6 +22,15 @@ _HINT = re.compile(r" \((?:options? \w|--\w|LAYER#FIELD)[^()]*\)|,? or use --[\w
 _GATHERED = re.compile(r"(Skipped|Defaulted) ([\d,]+): (.*)", re.DOTALL)
 _PLACES = re.compile(r" \((?:[^()]*\d[^()]*)\)$")
 _COORDINATES = re.compile(r" at \(-?\d+, -?\d+\)")
+_IGNORED = re.compile(r"The question \S+ ignores the field (\w+), which this scenario sets")
+_FIELDS = {
+    "cost": "costs",
+    "gain": "losses on the way",
+    "rate_slope": "growing capacities",
+    "transit_end": "changing travel times",
+    "storage": "limits on storage",
+    "districts": "orders to districts",
+}
 _ROUTINE = ("Rounded to the resolution", "The deadline was rounded", "No deadline was given")
 _ROAD_FIGURES = {"lanes": "lanes", "rates": "capacities", "speeds": "speeds"}  # by option
 _REWORDED = {
@@ -30,7 +39,7 @@ _REWORDED = {
     "Took each point for one person": "Each point on the map of people counts as one person",
 }
 _SUBJECTS: tuple[tuple[Subject, re.Pattern[str]], ...] = (
-    ("figures", re.compile(r"from a usable road|per vehicle|carry one person", re.IGNORECASE)),
+    ("figures", re.compile(r"from a usable road|per vehicle|carry one person|People walk at", re.IGNORECASE)),
     ("exits", re.compile(r"\bshelter|\bexits?\b|Found no capacity", re.IGNORECASE)),
     ("hazard", re.compile(r"hazard|unsafe|No road is reached|arrival times", re.IGNORECASE)),
     ("people", re.compile(r"one person|who stay|for the (?:number of )?people", re.IGNORECASE)),
@@ -52,6 +61,8 @@ class Caveat(NamedTuple):
 def plain_note(note: str) -> str:
     """The note as a sentence, without ids, coordinates or the names of options."""
     text = _COORDINATES.sub("", _HINT.sub("", note)).rstrip(".")
+    if ignored := _IGNORED.fullmatch(text):
+        return f"This question ignores the {_FIELDS.get(ignored[1], ignored[1])}."
     if gathered := _GATHERED.search(text):
         verb, count, cause = gathered.groups()
         times = "once" if count == "1" else f"{count} times"

@@ -164,11 +164,15 @@ class Names:
         names = {n.id: self._exit(n, at) for n in sinks if not _own_name(n) and (at := _position(n))}
         return told_apart(names, {id: self.position(id) for id in names})
 
+    @cached_property
+    def _rooms(self) -> list[tuple[str, Point]]:
+        inside = () if self._outdoors else (node for node in self._nodes if not node.sink)
+        return [(name, at) for node in inside if (name := _own_name(node)) and (at := _position(node))]
+
     def _exit(self, node: Node, at: Point) -> str:
         # Floors are drawn side by side, so in a building a room says more than the compass does.
-        rooms = [] if self._outdoors else [n for n in self._nodes if _own_name(n) and not n.sink]
-        if near := [(math.dist(at, there), _own_name(n)) for n in rooms if (there := _position(n))]:
-            return f"Exit near {min(near)[1]}"
+        if self._rooms:
+            return f"Exit near {min(self._rooms, key=lambda room: math.dist(at, room[1]))[0]}"
         side = (compass(self._middle or at, at) or "central").capitalize()
         by = "near" if node.streets.startswith("Off ") else "on"
         return f"{side} exit {by} {street}" if (street := _street(node)) else f"{side} exit"

@@ -41,7 +41,8 @@ def places(scenario: Scenario, ids: Iterable[str]) -> str:
     first = list(dict.fromkeys(node_label(scenario, id) for id in ids[: _MOST_NAMED + 1]))
     if len(ids) <= _MOST_NAMED:
         return listed(first)
-    return f"{counted(len(ids), words_for(scenario).node)}, such as {listed(first[:2])}"
+    some = first[0].replace("a place", "one", 1) if first[0].startswith("a place ") else listed(first[:2])
+    return f"{counted(len(ids), words_for(scenario).node)}, such as {some}"
 
 
 def stranded_at(answer: Answer) -> str:
@@ -153,8 +154,11 @@ def with_quickest_summary(answer: Answer) -> Answer:
         short = amount_left(scenario, answer.shortfall)
         if _rounding_cost(answer):
             short = f"at least {amount_left(scenario, (scenario.supply or 0) - (answer.at_most or 0))}"
-        whole = format_amount(scenario.supply, scenario.unit)
-        lines = [f"Never: {short} of {whole} cannot {arrive(scenario)} at any time.", stranded_at(answer)]
+        short, whole = short.removesuffix(f" {scenario.unit}"), format_amount(scenario.supply, scenario.unit)
+        lines = [
+            f"Never: {short} of {whole} cannot {arrive(scenario)} at any time.",
+            stranded_at(answer),
+        ]
         return replace(answer, summary=(*lines, *obstacles(answer)))
     takes = f"{everything(scenario)} can {arrive(scenario)} after {time_taken(answer, answer.time)}"
     lines = [capitalised(takes + best_case(scenario))]
@@ -228,7 +232,12 @@ def obstacles(answer: Answer) -> list[str]:
         lines.append(f"Storage at {listed([node_label(scenario, id) for id in stores])} holds things back.")
     if answer.bottlenecks:
         lines.append(f"Held back by {listed(_heaviest(answer), 3)}.")
-    elif sources and not full and not stores:
+    elif (
+        sources
+        and not full
+        and not stores
+        and all(answer.stranded.get(id) == scenario.node(id).supply for id in sources)
+    ):
         lines.append(f"No open way leads to any {words_for(scenario).sink} in time.")
     return lines
 

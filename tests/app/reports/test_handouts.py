@@ -11,7 +11,7 @@ from tests.app.reports.reading import pdf_pages
 from tests.app.towns import fork
 from tflow_app.cli.entry import main
 from tflow_app.reports import write_handouts
-from tflow_app.state.plan_words import order_time, rough_time
+from tflow_app.state.plan_words import order_time
 from tflow_core.analysis.plan_sheets import plan_sheets
 
 
@@ -50,10 +50,6 @@ def test_the_order_time_adds_the_zones_order_and_the_districts_delay():
         "at once for the rest; after 15 min for West end",
     )
     assert sheet_of(town, "west").orders[-1] == (900, ("West end",))
-
-
-def test_rough_times_never_promise_too_much():
-    assert [rough_time(t) for t in (237, 601, 6928)] == ["3 min 57 s", "11 min", "1 h 56 min"]
 
 
 def test_the_command_writes_a_page_for_each_district_and_layers_that_a_gis_reads(qapp, tmp_path):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 import tflow_core
 from tests.app.driving import SLOW_MS, answer_of, choose_file, click, dialogs, enter, named, pick, press
-from tflow_core.model.units import format_duration
+from tflow_core.model.precision import rough_time
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
@@ -137,7 +137,7 @@ def test_clear_an_area_of_krems_and_close_a_bridge(window, qtbot, samples):
     before, sentence = headline(qtbot, window)
     # A few of the area's streets have no way out in the file, and those who live there are counted.
     assert 0 < before.headcount.left < 50 and sentence.startswith("Never")
-    assert format_duration(before.rest_time) in " ".join(before.summary)
+    assert rough_time(before.scenario, before.rest_time) in " ".join(before.summary)
 
     press(window, Qt.Key.Key_3)
     enter(window.edge_table.filter, "bridge")

@@ -208,7 +208,8 @@ def test_measures_from_the_command_line(run, tmp_path):
     found = json.loads(run("sweep", two_zones(), "--new-shelter", 100, "--json")[1])
     assert found["proven"] and found["outcomes"][0]["time_change"] == -100
     assert (
-        "00:05:10 / 00:05:20" in run("study", two_zones(), "--table", tmp_path / "a.csv", "--workers", 1)[1]
+        "5 min 10 s / 5 min 20 s"
+        in run("study", two_zones(), "--table", tmp_path / "a.csv", "--workers", 1)[1]
     )
     assert len([*csv.DictReader((tmp_path / "a.csv").read_text().splitlines())]) == 9
     assert (

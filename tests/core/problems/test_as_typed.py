@@ -60,7 +60,7 @@ def test_a_true_no_stands_with_the_amount_as_typed():
     scenario = door(*SPLIT.edges[0].windows, amount=50)
     no, never = solve(scenario, "feasibility"), solve(scenario)
     assert (no.optimal, no.summary[0]) == (True, "No: at most 40 people can be out by 20 s.")
-    assert never.optimal and never.summary[0].startswith("Never: at least 10 people of 50")
+    assert never.optimal and never.summary[0].startswith("Never: at least 10 of 50")
 
 
 def test_a_deadline_between_steps_counts_as_typed():

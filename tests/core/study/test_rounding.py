@@ -82,7 +82,7 @@ def test_the_headline_counts_whole_people():
     people = [People("Residents", [Group(100, node="a")])]
     answer = solve(town(people=people, ready="0..700", closures=[Closure("Gate", ("ab",), 101)]))
     assert answer.delivered % 1 and answer.headcount.left == 86
-    assert answer.summary[0].startswith("Never: 86 people of 100 people")
+    assert answer.summary[0].startswith("Never: 86 of 100 people")
     assert any("The other 14 people" in line for line in answer.summary)
 
 

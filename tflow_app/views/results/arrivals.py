@@ -1,24 +1,27 @@
-"""The arrival curve, and the times by which 50, 90, 95 and 100 per cent are in."""
-
-from datetime import datetime
+"""The arrival curve, and the times by which 50, 90, 95 and 100 per cent have arrived."""
 
 from PySide6.QtWidgets import QSizePolicy, QToolButton
 
 from tflow_app.state.findings import SHARES, arrival_chart, times_to_shares, whole_amount
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
-from tflow_app.views.results.page import ResultPage
-from tflow_app.widgets.charts.chart_view import ChartView
+from tflow_app.views.results.page import ChartPage
 from tflow_app.widgets.charts.paint import resized
 from tflow_app.widgets.charts.ticks import short_moment, since_midnight
 from tflow_app.widgets.layouts import hbox
 from tflow_app.widgets.text import described
 from tflow_core.model.numbers import Number
+from tflow_core.model.precision import is_rough, rough_time
+from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_clock, format_duration, format_moment
+from tflow_core.problems.sentences import done
 
 
-def _brief(time: Number, last: Number, epoch: datetime | None) -> str:
+def _brief(scenario: Scenario, time: Number, last: Number) -> str:
     """Short enough for a quarter of the panel, never earlier than the truth, and in the form of `last`."""
+    epoch = scenario.epoch
+    if is_rough(scenario) and last < 86400:
+        return rough_time(scenario, time)
     if epoch and last >= 3600:
         return short_moment(time + -(time + since_midnight(epoch)) % 60, epoch)
     if last < 3600:
@@ -26,15 +29,9 @@ def _brief(time: Number, last: Number, epoch: datetime | None) -> str:
     return format_clock(-(-time // 1)) if last < 86400 else format_clock(-(-time // 60) * 60)[:-3]
 
 
-class ArrivalsPage(ResultPage):
+class ArrivalsPage(ChartPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.chart = ChartView(workspace.theme, "Arrival curve", workspace.said.emit)
-        self.chart.setToolTip("How much is in at each moment. Drag to move the playhead.")
-        self.chart.picked.connect(workspace.clock.seek)
-        workspace.clock.moved.connect(self.chart.set_marker)
-        self.chart.set_marker(workspace.clock.time)
-        self.column.addWidget(self.chart, 1)
         self._times: dict[int, Number | None] = {}
         self.buttons: dict[int, QToolButton] = {}
         row = hbox(spacing=0)
@@ -57,9 +54,11 @@ class ArrivalsPage(ResultPage):
         last = max(time or 0 for time in self._times.values())
         for share, time in self._times.items():
             button = self.buttons[share]
-            button.setText(
-                f"{share} %\n{'not reached' if time is None else _brief(time, last, scenario.epoch)}"
-            )
+            button.setText(f"{share} %\n{'not reached' if time is None else _brief(scenario, time, last)}")
             button.setEnabled(time is not None)
-            when = "is never in" if time is None else f"is in by {format_moment(time, scenario.epoch)}"
-            described(button, f"Time to {share} per cent", f"In this plan, {share} % of {whole} {when}.")
+            when = "at no time" if time is None else f"by {format_moment(time, scenario.epoch)}"
+            described(
+                button,
+                f"Time to {share} per cent",
+                f"In this plan, {share} % of {whole} is {done(scenario)} {when}.",
+            )

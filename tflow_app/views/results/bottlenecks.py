@@ -8,10 +8,12 @@ from tflow_app.widgets.actions import button
 from tflow_app.widgets.charts.ticks import short_moment
 from tflow_app.widgets.layouts import hbox
 from tflow_app.widgets.result_table import Column, ResultTable
-from tflow_app.widgets.text import ElidedLabel, plain_tip
+from tflow_app.widgets.text import ElidedLabel, plain_tip, sentence
+from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.schedules import last_started
 from tflow_core.model.units import format_amount, format_duration, format_moment
-from tflow_core.model.words import counted, edge_label, listed
+from tflow_core.model.words import counted, listed, node_label
+from tflow_core.problems.sentences import amount_left
 
 
 class BottlenecksPage(ResultPage):
@@ -36,22 +38,31 @@ class BottlenecksPage(ResultPage):
         scenario, ranked = result.answer.scenario, result.bottlenecks
         heaviest = (ranked[0].weight if ranked else 0) or 1
 
+        names = result.bottleneck_names
+
         def name(found: RankedBottleneck) -> str:
-            return edge_label(scenario, scenario.edge(found.edge))
+            return sentence(names[found.edge]) if is_rough(scenario) else names[found.edge]
+
+        def since(found: RankedBottleneck) -> str:
+            if is_rough(scenario) and not scenario.epoch:
+                return rough_time(scenario, found.start, down=True)
+            return short_moment(found.start, scenario.epoch)
 
         def passes(found: RankedBottleneck) -> str:
-            return format_amount(round(found.weight, 6), scenario.unit)
+            return format_amount(
+                round(found.weight, 0 if is_rough(scenario) and found.weight >= 1 else 6), scenario.unit
+            )
 
         def tip(found: RankedBottleneck) -> str:
-            since = format_moment(found.start, scenario.epoch)
+            start = format_moment(found.start, scenario.epoch)
             length = format_duration(found.end - found.start)
-            return f"{name(found)}\nFull from {since}, for {length}\n{passes(found)} in that time"
+            return f"{name(found)}\nFull from {start}, for {length}\n{passes(found)} in that time"
 
         columns = (
             Column(counted(len(ranked), "bottleneck"), name, share=lambda found: found.weight / heaviest),
             Column(
                 "Full from",
-                lambda found: short_moment(found.start, scenario.epoch),
+                since,
                 "When it starts to hold flow back",
             ),
             Column(
@@ -70,16 +81,19 @@ class BottlenecksPage(ResultPage):
         if not short:
             return
         nodes = [answer.scenario.node(id) for id in answer.violated or answer.stranded]
-        sources = [node.label for node in nodes if node.supplies or answer.scenario.traffic]
+        sources = [node_label(answer.scenario, n.id) for n in nodes if n.supplies or answer.scenario.traffic]
         self._group, self._through = [node.id for node in nodes], list(result.bottlenecks_of)
-        amount = format_amount(answer.shortfall, answer.scenario.unit)
+        amount = amount_left(answer.scenario, answer.shortfall)
         who = sources[0] if len(sources) == 1 else counted(len(sources), "source")
         self.shortfall.setText(f"{amount} short, from {who}")
         self.shortfall.setToolTip(plain_tip(f"Not all from {listed(sources, 20)} can make it."))
 
     def _reveal(self, found: RankedBottleneck) -> None:
         """By id and time, since the scenario may have been edited after the solve."""
-        scenario = self.workspace.document.scenario
+        scenario, result = self.workspace.document.scenario, self.workspace.solver.result
+        if result and result.answer.derived and found.edge in result.answer.derived.roads:
+            self.workspace.reveal(edges=[found.edge])  # a piece of a road that the study split
+            return
         if found.edge not in scenario.edge_index:
             self.workspace.said.emit("That has been deleted since this answer was found.")
             return

@@ -1,10 +1,13 @@
 """When each floor of a building is clear."""
 
+from math import ceil
+
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.results.page import ResultPage
 from tflow_app.widgets.result_table import Column, ResultTable
 from tflow_app.widgets.text import plain_label
+from tflow_core.model.precision import rough_time
 from tflow_core.plans.floor_times import time_text
 
 
@@ -20,14 +23,18 @@ class FloorsPage(ResultPage):
         self.column.addWidget(plain_label(note, "muted", wrap=True))
 
     def show_result(self, result: Result) -> None:
-        floors = result.answer.floors
+        floors, scenario = result.answer.floors, result.answer.scenario
         last = max((floor.clear or 0 for floor in floors), default=0) or 1
         columns = (
             Column("Floor", lambda floor: floor.name, share=lambda floor: (floor.clear or 0) / last),
             Column("People", lambda floor: f"{floor.people:,}", "Those who start on it"),
             Column(
                 "Clear by",
-                lambda floor: time_text(floor, floor.clear),
+                lambda floor: (
+                    rough_time(scenario, ceil(round(floor.clear, 6)))
+                    if floor.clear
+                    else time_text(floor, floor.clear)
+                ),
                 "When the last person has left it, also of those who only pass through",
             ),
         )

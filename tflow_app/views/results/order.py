@@ -7,7 +7,7 @@ from tflow_app.views.results.page import ResultPage
 from tflow_app.widgets.actions import button, switches
 from tflow_app.widgets.layouts import hbox
 from tflow_app.widgets.result_table import Column, ResultTable
-from tflow_core.model.words import words_for
+from tflow_core.model.words import node_label, words_for
 from tflow_core.results import PriorityResult
 
 
@@ -57,7 +57,7 @@ class OrderPage(ResultPage):
             return short_amount(node.sink.capacity if of_sinks and node.sink else node.supply, scenario.unit)
 
         columns = (
-            Column("In order", lambda id: places[id] + scenario.node(id).label),
+            Column("In order", lambda id: places[id] + node_label(scenario, id)),
             Column("Receives" if of_sinks else "Sends", gets),
             Column("Room for" if of_sinks else "Of", has),
         )

@@ -15,15 +15,15 @@ from tflow_app.views.results.methods.losses import LossesPage
 from tflow_app.views.results.order import OrderPage
 from tflow_app.views.results.page import Page, ResultPage
 from tflow_app.views.results.plan.districts import DistrictsPage
+from tflow_app.views.results.plan.figures import CurvesPage
 from tflow_app.views.results.plan.holdups import PostsPage, QueuesPage
-from tflow_app.views.results.plan.outlook import OutlookPage
 from tflow_app.views.results.totals import TotalsPage
 from tflow_app.views.results.traffic.flows import FlowsPage
 from tflow_app.views.results.traffic.recorders import RecordersPage
 from tflow_app.views.results.traffic.sending import SendPage
 from tflow_app.views.results.zones import ZonesPage, has_people
 from tflow_core import results
-from tflow_core.problems.table import is_parcel, question_of
+from tflow_core.problems.table import is_parcel
 
 
 def _has(kind: type[results.QuestionResult]) -> Callable[[Result], bool]:
@@ -33,10 +33,6 @@ def _has(kind: type[results.QuestionResult]) -> Callable[[Result], bool]:
 def _leading(kind: type[results.QuestionResult], title: str, tip: str, make: type[ResultPage]) -> Page:
     """A page for one kind of result, which opens by itself."""
     return Page(title, tip, make, applies=_has(kind), leads=_has(kind))
-
-
-def _has_floors(result: Result) -> bool:
-    return bool(result.answer.floors)
 
 
 def _is_flow(result: Result) -> bool:
@@ -49,10 +45,11 @@ SEND = Page(
     "Choose what to send, from where and to where",
     SendPage,
     applies=lambda result: result.answer.scenario.kind == "contacts" or bool(result.answer.scenario.traffic),
+    on_request=True,
 )
 
 PAGES = (
-    Page("Times", "With this plan, with none, and at best", OutlookPage, lambda result: bool(result.outlook)),
+    Page("Curves", "With this plan, with none, and at best", CurvesPage, lambda result: bool(result.outlook)),
     _leading(results.TrafficResult, "Flows", "What becomes of each flow, and why", FlowsPage),
     Page(
         "Recorders",
@@ -75,17 +72,11 @@ PAGES = (
         "The amount and the cost for each time of leaving",
         DeparturesPage,
     ),
-    Page("Floors", "When each floor is clear", FloorsPage, applies=_has_floors, leads=_has_floors),
     Page("Route", "Each hop of the fastest route", HopsPage, _has(results.FastestRouteResult)),
     Page("Order", "Who is served first, and what each gets", OrderPage, _has(results.PriorityResult)),
-    Page(
-        "People",
-        "Who gets out of each zone, and who does not",
-        ZonesPage,
-        has_people,
-        leads=lambda result: has_people(result) and not result.outlook,
-    ),
-    Page("Arrivals", "How much is in at each moment", ArrivalsPage, applies=_is_flow),
+    Page("Arrivals", "How much has arrived at each moment", ArrivalsPage, applies=_is_flow),
+    Page("Floors", "When each floor is clear", FloorsPage, lambda result: bool(result.answer.floors)),
+    Page("People", "Who gets out of each zone, and who does not", ZonesPage, has_people),
     Page("Districts", "Who goes which way, and when", DistrictsPage, lambda result: bool(result.sheets)),
     Page("Queues", "Where people wait, and for how long", QueuesPage, lambda result: bool(result.sheets)),
     Page(
@@ -93,13 +84,13 @@ PAGES = (
         "Where somebody should direct the traffic",
         PostsPage,
         lambda result: bool(result.sheets and result.sheets.result.posts),
+        on_request=True,
     ),
     Page(
         "Bottlenecks",
         "What holds it back",
         BottlenecksPage,
         applies=lambda result: not result.sheets and (bool(result.bottlenecks) or falls_short(result.answer)),
-        leads=lambda result: falls_short(result.answer) and question_of(result.answer).needs_all_in,
     ),
     Page(
         "Totals",

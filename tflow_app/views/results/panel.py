@@ -1,4 +1,4 @@
-"""The answer: a sentence first, then its pages. Without an answer, the next step."""
+"""The answer: a sentence, its pages, and what could change it. Without an answer, the next step."""
 
 from functools import partial
 
@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QScrollArea, QSizePolicy, QTabBar, QWidget
 
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
+from tflow_app.views.results.caveats import Caveats
 from tflow_app.views.results.guidance import Guidance, advise
 from tflow_app.views.results.headline import Headline
-from tflow_app.views.results.page import ResultPage
+from tflow_app.views.results.page import ChartPage, ResultPage
 from tflow_app.views.results.pages import PAGES, SEND
 from tflow_app.views.results.traffic.sending import SendPage
 from tflow_app.widgets.jobs import delayed_call
@@ -17,6 +18,8 @@ from tflow_app.widgets.layouts import vbox
 from tflow_app.widgets.text import described
 
 _PATIENCE_MS = 250
+_LEAST_PAGE = 170  # pixels; with less room the panel scrolls, and the caveats go out of sight first
+_TALLEST_CHART = 400  # pixels; a taller one only exaggerates its slope
 
 
 class ResultsPanel(QScrollArea):
@@ -32,6 +35,7 @@ class ResultsPanel(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(260)
         self.headline, self.guidance = Headline(workspace), Guidance(workspace)
+        self.caveats = Caveats(workspace)
         self.tabs = described(QTabBar(expanding=False), "Pages of the answer")
         for page in PAGES:
             self.tabs.setTabToolTip(self.tabs.addTab(page.title), page.tip)
@@ -40,14 +44,22 @@ class ResultsPanel(QScrollArea):
         body = QWidget()
         body.setProperty("role", "paper")
         self._column = vbox(
-            (self.guidance, 1), self.headline, self.tabs, on=body, margins=(12, 10, 12, 4), spacing=2
+            (self.guidance, 1),
+            self.headline,
+            self.tabs,
+            self.caveats,
+            on=body,
+            margins=(12, 10, 12, 4),
+            spacing=2,
         )
+        self._column.addStretch()
         self.setWidget(body)
         self._soon = delayed_call(self, 0, self._refresh)
         workspace.solver.state_changed.connect(self._refresh_soon)
         workspace.solver.runner.busy_changed.connect(self._refresh_soon)
         workspace.solver.result_changed.connect(self._refresh)
         workspace.solver.baseline.changed.connect(self._refresh_soon)
+        workspace.last_change.changed.connect(self._refresh_soon)
         workspace.document.replaced.connect(self._start_afresh)
         workspace.theme.changed.connect(self._redraw)
 
@@ -88,7 +100,10 @@ class ResultsPanel(QScrollArea):
             if isinstance(page, SendPage):
                 page.edited.connect(partial(setattr, self, "_picked", index))
             page.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-            self._column.addWidget(page, 1)
+            page.page_wanted.connect(self.open_page)
+            if isinstance(page, ChartPage):
+                page.setMaximumHeight(_TALLEST_CHART)
+            self._column.insertWidget(self._column.indexOf(self.caveats), page, 1)
         return self._pages[index]
 
     def _refresh(self) -> None:
@@ -104,29 +119,30 @@ class ResultsPanel(QScrollArea):
                 page.hide()
         self.guidance.setVisible(result is None)
         self.headline.setVisible(result is not None)
-        self.tabs.setVisible(current is not None and not sending)
+        several = sum(map(self.tabs.isTabVisible, range(len(PAGES)))) > 1
+        self.tabs.setVisible(current is not None and several and not sending)
         self._column.setStretchFactor(self.guidance, 0 if sending else 1)
-        self._column.setAlignment(
-            self.headline, Qt.AlignmentFlag(0) if current else Qt.AlignmentFlag.AlignTop
-        )
         if result is None:
+            self.caveats.hide()
             self.guidance.refresh()
             if isinstance(current, SendPage):
                 current.show_result(None)
                 current.setMinimumHeight(current.column.minimumSize().height())
                 current.show()
             return
-        for view in (self.headline, current) if current else (self.headline,):
+        for view in (self.headline, self.caveats, *filter(None, [current])):
             if self._shown.get(view) is not result:
                 self._shown[view] = result
                 view.show_result(result)
         self.headline.show_standing(result)
+        self.caveats.setVisible(bool(self.caveats.shown))
         if current:
-            current.setMinimumHeight(current.column.minimumSize().height())
+            current.setMinimumHeight(max(current.column.minimumSize().height(), _LEAST_PAGE))
             current.show()
 
     def _choose_tab(self, result: Result) -> int | None:
         offered = [index for index, page in enumerate(PAGES) if page.applies(result)]
+        offered = [k for k in offered if k == self._picked or not PAGES[k].on_request] or offered
         if not offered:
             return None
         leading = [index for index in offered if PAGES[index].leads(result)]

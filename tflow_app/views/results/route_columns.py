@@ -6,13 +6,16 @@ from tflow_app.widgets.charts.ticks import short_moment
 from tflow_app.widgets.result_table import Column
 from tflow_core.analysis.routes import Load, Route
 from tflow_core.model.numbers import Number
+from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_moment
-from tflow_core.model.words import edge_label
+from tflow_core.model.words import edge_label, node_label
 
 
 def _span(scenario: Scenario, start: Number, end: Number) -> str:
     """A day is named once."""
+    if is_rough(scenario) and not scenario.epoch:
+        return " – ".join(dict.fromkeys((rough_time(scenario, start, down=True), rough_time(scenario, end))))
     first, last = short_moment(start, scenario.epoch), short_moment(end, scenario.epoch)
     if scenario.epoch and first[:-5] == last[:-5]:
         last = last[-5:]
@@ -24,18 +27,18 @@ def route_columns(scenario: Scenario) -> list[Column]:
         return ", ".join(route.way(scenario)) or ("direct" if route.edges else "already there")
 
     return [
-        Column("Flow" if scenario.traffic else "From", lambda r: r.traffic or scenario.node(r.source).label),
+        Column("Flow" if scenario.traffic else "From", lambda r: r.traffic or node_label(scenario, r.source)),
         Column("Amount", lambda route: format_amount(route.amount, scenario.unit), words=True),
         Column("Leaves", lambda route: _span(scenario, *route.leaves), "First and last", words=True),
         Column("By", way, wide=True),
-        Column("To", lambda route: scenario.node(route.sink).label, words=True),
+        Column("To", lambda route: node_label(scenario, route.sink), words=True),
         Column("Arrives", lambda route: _span(scenario, *route.arrives), "First and last", words=True),
     ]
 
 
 def _whose(scenario: Scenario, load: Load) -> str:
     return ", ".join(
-        f"{scenario.node(id).label} {format_amount(amount, scenario.unit)}"
+        f"{node_label(scenario, id)} {format_amount(amount, scenario.unit)}"
         for id, amount in load.sources.items()
     )
 

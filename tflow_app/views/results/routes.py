@@ -19,7 +19,7 @@ from tflow_app.widgets.result_table import Column, ResultTable
 from tflow_app.widgets.text import ElidedLabel
 from tflow_core.analysis.routes import Load, Route, Routes, routes
 from tflow_core.control import Progress
-from tflow_core.model.words import counted, listed
+from tflow_core.model.words import counted, listed, node_label
 from tflow_core.plans.motion import Motion
 
 _ALL = ""  # in the list of sources; no id is empty
@@ -124,7 +124,7 @@ class RoutesPanel(QWidget):
         for route in self.routes:
             sent.update(dict.fromkeys((_ALL, route.source), route.amount))
         columns = (
-            Column("Source", lambda id: scenario.node(id).label if id else "All sources"),
+            Column("Source", lambda id: node_label(scenario, id) if id else "All sources"),
             Column("Sends", lambda id: short_amount(sent[id], scenario.unit)),
         )
         self.sources.show_items(list(sent), columns, self._workspace.theme.colours.source)
@@ -156,7 +156,9 @@ class RoutesPanel(QWidget):
 
     @property
     def _names(self) -> str:
-        return listed([self.routes.scenario.node(id).label for id in self._sources], 2) if self.routes else ""
+        return (
+            listed([node_label(self.routes.scenario, id) for id in self._sources], 2) if self.routes else ""
+        )
 
     @property
     def _shows_loads(self) -> bool:
@@ -187,7 +189,7 @@ class RoutesPanel(QWidget):
         if isinstance(item, Load):
             self._workspace.reveal(windows=[(item.edge, item.window)])
         elif self.routes:
-            source, sink = (self.routes.scenario.node(id).label for id in (item.source, item.sink))
+            source, sink = (node_label(self.routes.scenario, id) for id in (item.source, item.sink))
             self._single_out([item], f"One route from {source} to {sink}")
             if (scenario := self.routes.scenario).kind == "contacts":
                 loads, colour = self.routes.loads_of([item]), self._workspace.theme.colours.flow

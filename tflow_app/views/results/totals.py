@@ -12,7 +12,7 @@ from tflow_app.views.results.page import ResultPage
 from tflow_app.widgets.actions import switches
 from tflow_app.widgets.result_table import Column, ResultTable
 from tflow_core.model.numbers import Number
-from tflow_core.model.words import words_for
+from tflow_core.model.words import node_label, words_for
 
 _TIPS = (
     "What each source sends",
@@ -41,7 +41,7 @@ class TotalsPage(ResultPage):
             self.kinds.button(2).setChecked(True)
         answer, stocks, colours = result.answer, result.motion.stocks, self.workspace.theme.colours
         scenario, words, nodes = answer.scenario, words_for(answer.scenario), answer.scenario.nodes
-        for index, title in enumerate(("Sources", f"{words.sink.capitalize()}s", "Peak stock")):
+        for index, title in enumerate(("Sources", f"{words.sink.capitalize()}s", "Waiting")):
             self.kinds.button(index).setText(title)
 
         def amounts(title: str, value: Callable[[int], Number | float | None]) -> Column:
@@ -73,7 +73,11 @@ class TotalsPage(ResultPage):
         if kind == 2:
             order.sort(key=lambda k: nodes[k].storage is None or not values[k])
         most = values[members].max(initial=0) or 1
-        names = Column(noun.capitalize(), lambda k: nodes[k].label, share=lambda k: values[k] / most)
+        names = Column(
+            noun.capitalize(),
+            lambda k: node_label(scenario, nodes[k].id).removeprefix("a place "),
+            share=lambda k: values[k] / most,
+        )
         self.table.show_items(order, [names, *rest], colour)
 
     def _reveal(self, index: int) -> None:

@@ -1,5 +1,6 @@
 """The answer in whole people: by zone, and where those who do not get out are."""
 
+from functools import partial
 from math import ceil
 
 from PySide6.QtWidgets import QHBoxLayout
@@ -9,10 +10,10 @@ from tflow_app.state.workspace import Workspace
 from tflow_app.views.results.page import ResultPage
 from tflow_app.widgets.actions import switches
 from tflow_app.widgets.result_table import Column, ResultTable
-from tflow_core.model.units import format_duration
+from tflow_app.widgets.text import sentence
+from tflow_core.model.precision import rough_time
+from tflow_core.model.scenario import Scenario
 from tflow_core.plans.headcount import Headcount, LeftBehind, ZoneCount
-
-_MINUTES_FROM = 600  # seconds, from which a time is rounded up to a minute
 
 
 def has_people(result: Result) -> bool:
@@ -21,10 +22,8 @@ def has_people(result: Result) -> bool:
     return bool(study and count and (study.zones or (study.people and count.left)))
 
 
-def _clear(zone: ZoneCount) -> str:
-    if zone.left or zone.clear is None:
-        return "–"
-    return format_duration(ceil(zone.clear / 60) * 60 if zone.clear > _MINUTES_FROM else ceil(zone.clear))
+def _clear(scenario: Scenario, zone: ZoneCount) -> str:
+    return "–" if zone.left or zone.clear is None else rough_time(scenario, ceil(zone.clear))
 
 
 class ZonesPage(ResultPage):
@@ -39,7 +38,6 @@ class ZonesPage(ResultPage):
         row.addStretch()
         self.kinds.idToggled.connect(self._fill)
         self.table = ResultTable("People", "Click one to find it on the map")
-        self.table.wraps = False
         self.table.picked.connect(self._reveal)
         self.column.addLayout(row)
         self.column.addWidget(self.table, 1)
@@ -60,7 +58,7 @@ class ZonesPage(ResultPage):
         colour = self.workspace.theme.colours.bottleneck
         if self.kinds.checkedId():
             columns = [
-                Column("Place", lambda group: group.place),
+                Column("Place", lambda group: sentence(group.place.removeprefix("a place "))),
                 Column("People", lambda group: f"{max(round(group.people), 1):,}"),
                 Column("Why", lambda group: group.why, words=True),
             ]
@@ -75,7 +73,8 @@ class ZonesPage(ResultPage):
         if count.staying:
             columns.append(Column("Stay", lambda zone: f"{zone.staying:,}", "Those who are not to leave"))
         if any(zone.people and not zone.left for zone in count.zones):
-            columns.append(Column("Clear at", _clear, "When this plan has the last off the zone's roads"))
+            clear = partial(_clear, self.workspace.document.scenario)
+            columns.append(Column("Clear by", clear, "When this plan has the last off the zone's roads"))
         zones = sorted(count.zones, key=lambda zone: (-zone.left, not zone.people, -(zone.clear or 0)))
         self.table.show_items(zones, columns, colour)
 

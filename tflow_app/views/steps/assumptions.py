@@ -10,6 +10,8 @@ from tflow_app.views.steps import attributes
 from tflow_app.views.steps.things import ThingsEditor
 from tflow_app.widgets.actions import button, command
 from tflow_app.widgets.note_list import NoteList
+from tflow_app.widgets.text import plain_tip
+from tflow_core.analysis.caveats import Caveat, plain_note
 from tflow_core.model.study import Factor
 from tflow_core.model.study_edits import added
 
@@ -51,22 +53,21 @@ class AssumptionsEditor(ThingsEditor):
 
     def refresh(self) -> None:
         super().refresh()
-        scenario, derived, colours = self.document.scenario, self.steps.derived, self.workspace.theme.colours
+        scenario, colours = self.document.scenario, self.workspace.theme.colours
         for widget in (self._add, self._figures):
             widget.setVisible(scenario.kind != "contacts")
-        severities = dict.fromkeys(derived.notes if derived else (), "high")
-        severities |= {each.text: each.severity for each in scenario.assumptions}
-        severities |= {text: "low" for text in scenario.warnings if text not in severities}
-        notes = [("warning", text) for text, severity in severities.items() if severity == "high"]
-        self._heading.setText(
-            f"{len(notes)} could change the answer"
-            if notes
-            else "Routine notes"
-            if severities
-            else "No notes"
-        )
-        notes += [("note", text) for text, severity in severities.items() if severity != "high"]
-        if (notes, colours) != self._shown:
-            self._shown = (notes, colours)
-            self.notes.show_notes(notes, colours)
-        self.notes.setVisible(bool(notes))
+        found = self.workspace.caveats()
+        weighty = sum(caveat.weighty for caveat in found)
+        routine = "Routine notes" if found else "No notes"
+        self._heading.setText(f"{weighty} could change the answer" if weighty else routine)
+        if (found, colours) != self._shown:
+            self._shown = (found, colours)
+            self.notes.show_notes((("warning" if c.weighty else "note", _in_full(c)) for c in found), colours)
+            for row, caveat in enumerate(found):
+                self.notes.item(row).setToolTip(plain_tip("\n".join(caveat.notes)))
+        self.notes.setVisible(bool(found))
+
+
+def _in_full(caveat: Caveat) -> str:
+    """With the figures of the notes that it sums up."""
+    return "\n".join((caveat.text, *map(plain_note, caveat.notes))) if len(caveat.notes) > 1 else caveat.text

@@ -63,8 +63,7 @@ def of_traffic(workspace: Workspace) -> Status:
 
 
 def of_assumptions(workspace: Workspace) -> Status:
-    assumptions, derived = workspace.document.scenario.assumptions, workspace.steps.derived
-    weighty = sum(each.severity == "high" for each in assumptions) + (len(derived.notes) if derived else 0)
+    weighty = sum(caveat.weighty for caveat in workspace.caveats())
     return Status(str(weighty), "doubt") if weighty else Status("")
 
 

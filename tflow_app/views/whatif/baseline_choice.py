@@ -1,9 +1,8 @@
 """Which scenario is the baseline, and how the map differs from it."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QObject, Signal
 
+from tflow_app.state.baseline import without_variants
 from tflow_app.state.emphasis import Differences
 from tflow_app.state.result import Result
 from tflow_app.state.variants import MAIN, Variants
@@ -13,11 +12,6 @@ from tflow_core.errors import InputError
 from tflow_core.model.scenario import Scenario
 
 PINNED = "The pinned answer"
-
-
-def without_variants(scenario: Scenario) -> Scenario:
-    """Without its variants, which have no bearing on an answer."""
-    return replace(scenario, variants=()) if scenario.variants else scenario
 
 
 class BaselineChoice(QObject):
@@ -69,7 +63,7 @@ class BaselineChoice(QObject):
         self._followed = solver.asked
         try:
             if self.pinned:
-                solver.baseline.follow(PINNED, self.pinned, solver.asked)
+                solver.baseline.follow(PINNED.lower(), self.pinned, solver.asked)
             elif name == self._variants.open:
                 solver.baseline.clear()
             else:

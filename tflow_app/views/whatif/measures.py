@@ -4,11 +4,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QSpinBox
 
+from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.whatif.rankings import Remedies
 from tflow_app.widgets.text import described, plain_label
 from tflow_app.widgets.value_field import ValueField
 from tflow_core.model.units import format_amount, format_duration, parse_amount, parse_time
+from tflow_core.plans.answer import Answer
 from tflow_core.whatif import rank_contraflows, rank_sites
 
 _FIELD_WIDTH = 100
@@ -41,7 +43,7 @@ class Sites(Remedies):
     """Ranks the sites for one more shelter or exit."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "New shelter", "Finds where one more shelter or exit saves the most.")
+        super().__init__(workspace, "Best refuge", "Finds where one more refuge or exit saves the most.")
         self.capacity = ValueField(
             lambda text: parse_amount(text, "people") if text else None,
             lambda people: "" if people is None else format_amount(people, "people", exact=True),
@@ -52,15 +54,28 @@ class Sites(Remedies):
         self.capacity.setFixedWidth(_FIELD_WIDTH)
         self.capacity.returnPressed.connect(self.rank)
         self.refuge = described(
-            QCheckBox("Refuge"),
-            "Refuge",
-            "It stays safe in a hazard, as a tower does in a flood",
+            QCheckBox("Safe in the hazard"),
+            "Safe in the hazard",
+            "As a tower is in a flood. Otherwise, only sites that the hazard spares are tried.",
         )
         self.refuge.setChecked(True)
         self.selected = described(
-            QCheckBox("Selected sites"), "Selected sites", "Try only the places that are selected on the map"
+            QCheckBox("Only the selected places"),
+            "Only the selected places",
+            "Try only the places that are selected on the map",
         )
-        self.add_settings(plain_label("For"), self.capacity, self.refuge, self.selected)
+        self.add_settings(plain_label("Room for"), self.capacity, self.refuge, self.selected)
+        for signal in (workspace.selection.changed, workspace.document.changed):
+            signal.connect(self._offer_choices)
+        self._offer_choices()
+
+    def _offer_choices(self) -> None:
+        self.refuge.setVisible(bool(self._workspace.document.scenario.study.hazards))
+        self.selected.setVisible(self.selected.isChecked() or len(self._workspace.selection.nodes) > 1)
+
+    def baseline_in(self, result: Result) -> Answer:
+        """The best case, whose proof rules most sites out. A plan of single routes would need all tried."""
+        return result.outlook.best.answer if result.outlook and result.outlook.best else result.answer
 
     def rank(self) -> None:
         among = sorted(self._workspace.selection.nodes) if self.selected.isChecked() else None

@@ -1,4 +1,4 @@
-"""The What-ifs tab: variants, the rankings, and the ways to a sweep and a study."""
+"""The What-ifs tab: the rankings and the variants. It also keeps the dialogs of a sweep and a study."""
 
 from functools import cached_property
 
@@ -12,16 +12,16 @@ from tflow_app.views.whatif.rankings import Fixes, Losses, Remedies
 from tflow_app.views.whatif.study_dialog import StudyDialog
 from tflow_app.views.whatif.sweep_dialog import SweepDialog
 from tflow_app.views.whatif.variants_view import VariantsView
-from tflow_app.widgets.actions import button, switches
+from tflow_app.widgets.actions import switches
 from tflow_app.widgets.layouts import hbox, vbox
 
-VARIANTS, FIXES, LOSSES, CONTRAFLOWS, SITES = range(5)  # places in _VIEWS
+FIXES, SITES, CONTRAFLOWS, LOSSES, VARIANTS = range(5)  # places in _VIEWS
 _VIEWS = (
-    ("Variants", "Named versions of the scenario, side by side"),
     ("What to fix first", "Rank the bottlenecks by what relieving each really gains"),
+    ("Where a refuge helps", "Find the best site for one more refuge, shelter or exit"),
+    ("Streets to reverse", "Find the best few streets for a contraflow"),
     ("Worst losses", "Rank the parts of the network by the damage of losing each"),
-    ("Contraflow", "Find the best few streets to reverse"),
-    ("New shelter", "Find the best site for one more shelter or exit"),
+    ("Variants", "Named versions of the scenario, side by side"),
 )
 
 
@@ -36,11 +36,6 @@ class WhatIfPanel(QWidget):
         row = hbox(margins=(8, 3, 6, 3))
         self.views = switches(row, _VIEWS)
         row.addStretch()
-        row.addWidget(button("Sweep…", self.open_sweep, "Try a whole range of what-ifs", "link"))
-        self._study_link = button(
-            "Study…", self.open_study, "Times by zone and condition, and latest orders", "link"
-        )
-        row.addWidget(self._study_link)
         self._stack = QStackedWidget()
         vbox(row, (self._stack, 1), on=self, margins=0, spacing=0)
         self.views.idClicked.connect(self.show_view)
@@ -54,7 +49,6 @@ class WhatIfPanel(QWidget):
         evacuation = scenario.kind == "evacuation"
         self.views.button(CONTRAFLOWS).setVisible(evacuation and scenario.unit != "people")
         self.views.button(SITES).setVisible(evacuation)
-        self._study_link.setVisible(evacuation)
 
     # Each part is made when first needed, so that the window starts no slower.
     @cached_property
@@ -87,17 +81,17 @@ class WhatIfPanel(QWidget):
 
     def showEvent(self, event: QEvent) -> None:
         if not self._stack.count():
-            self.show_view(VARIANTS)
+            self.show_view(VARIANTS if self.variants.names else FIXES, start=False)
 
-    def show_view(self, index: int) -> None:
-        """A ranking starts by itself, unless it has one for the present answer."""
-        view = getattr(self, ("versions", "fixes", "losses", "contraflows", "sites")[index])
+    def show_view(self, index: int, *, start: bool = True) -> None:
+        """With `start`, a ranking runs by itself, unless it has one for the present answer."""
+        view = getattr(self, ("fixes", "sites", "contraflows", "losses", "versions")[index])
         if self._stack.indexOf(view) < 0:
             self._stack.addWidget(view)
         self._stack.setCurrentWidget(view)
         self.views.button(index).setChecked(True)
         self.setFocusProxy(self.views.button(index))
-        if isinstance(view, Remedies | Losses) and not (view.up_to_date or view.busy):
+        if start and isinstance(view, Remedies | Losses) and not (view.up_to_date or view.busy):
             view.rank()
 
     def open_study(self) -> None:

@@ -18,15 +18,9 @@ class Remedies(SweepView):
         super().__init__(workspace, name, hint, "best")
         self.shows_best = True
         self.link = Column("", lambda outcome: "Apply" if outcome.helps else "", link=self._apply)
-        self.go = button("Rank", self.rank, "Try each fix against the present answer")
-        self.apply = button(
-            "Apply", lambda: self._apply(self._choice), "Make the chosen fix, or else the best"
-        )
+        self.go = button("Find", self.rank, "Try each fix against the present answer")
         self.row.insertWidget(0, self.go)
-        self.row.addWidget(self.apply)
-        self.changed.connect(self._enable)
-        self.table.selectionModel().selectionChanged.connect(lambda *_: self._enable())
-        self._enable()
+        self.table.activated.connect(lambda index: self._apply(self.table.items[index.row()]))
 
     def rank(self) -> None:
         raise NotImplementedError
@@ -39,19 +33,12 @@ class Remedies(SweepView):
     def after_applying(self) -> None:
         """The ranking is now out of date."""
 
-    @property
-    def _choice(self) -> Outcome | None:
-        return self.table.chosen or next(iter(self.table.items), None)
-
-    def _enable(self) -> None:
-        self.apply.setEnabled(self.up_to_date and self._choice is not None and self._choice.helps)
-
-    def _apply(self, outcome: Outcome | None) -> None:
+    def _apply(self, outcome: Outcome) -> None:
         """A fix replaces whole edges, so an old one would undo later edits."""
-        if outcome and self.up_to_date:
+        if outcome.helps and self.up_to_date:
             document = self._workspace.document
             document.edit(outcome.name, outcome.apply(document.scenario))
-            self._workspace.said.emit(f"Applied. {outcome.sentence}")
+            self._workspace.said.emit(f"Applied: {outcome.name}.")
             self.after_applying()
 
 
@@ -81,7 +68,7 @@ class Losses(SweepView):
         )
         self.losing = LosingBox(workspace)
         self.losing.activated.connect(lambda _: self.rank())
-        self.go = button("Rank", self.rank, "Try each loss against the present answer")
+        self.go = button("Find", self.rank, "Try each loss against the present answer")
         self.row.insertWidget(0, self.losing)
         self.row.insertWidget(1, self.go)
 

@@ -147,11 +147,11 @@ class StudyDialog(QDialog):
         elif isinstance(rows[0], LatestOrder):
             self._show_orders(self._studied)
         else:
-            self._show_times(self._studied.unit)
+            self._show_times(self._studied)
 
-    def _show_times(self, unit: str) -> None:
+    def _show_times(self, scenario: Scenario) -> None:
         def column(name: str) -> Column:
-            return Column(name, lambda row: times_text(row[1][name], unit) if name in row[1] else "")
+            return Column(name, lambda row: times_text(row[1][name], scenario) if name in row[1] else "")
 
         def errors(row: Any) -> str:
             return "\n".join(

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from tflow_app.state.baseline import Asked
 from tflow_app.state.findings import is_only_a_bound
+from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.sweeps import save_outcomes
 from tflow_app.views.whatif.key_figure import figure, is_timed
@@ -17,12 +18,13 @@ from tflow_app.widgets.actions import button
 from tflow_app.widgets.jobs import Runner, delayed_call
 from tflow_app.widgets.layouts import hbox, vbox
 from tflow_app.widgets.result_table import Column, ResultTable
-from tflow_app.widgets.text import ElidedLabel, plain_tip
+from tflow_app.widgets.text import ElidedLabel, plain_label, plain_tip
 from tflow_app.widgets.waiting import ProgressBar
 from tflow_core.control import Progress
 from tflow_core.errors import InputError
 from tflow_core.model.scenario import Scenario, Variant
 from tflow_core.plans.answer import Answer
+from tflow_core.problems.sentences import done
 from tflow_core.whatif import Outcome, Ranking, sweep
 
 Cases = Callable[[Answer], list[Variant]]
@@ -46,11 +48,14 @@ class SweepView(QWidget):
         self._workspace, self._hint, self.order = workspace, hint, order
         self.nothing = "There is nothing to try."
         self._summary = ""
+        self._complete = False
         self.shows_best = False  # whether the map goes to the first outcome at the end
         self.link: Column | None = None
         self._waiting: Search | None = None
         self._baseline: Answer | None = None
+        self._about: Scenario | None = None
         self._asked: Asked | None = None
+        self._premise = ""  # leads the finding, where the baseline is not the answer on show
         self._arrived: list[Outcome] = []  # the worker appends to it
         self.runner = Runner(self)
         self.runner.progressed.connect(self._show_progress)
@@ -63,6 +68,10 @@ class SweepView(QWidget):
         self.reset()
 
     def _arrange(self, name: str) -> None:
+        self.finding = plain_label(wrap=True)
+        self.finding.setStyleSheet("font-weight: 600")
+        self.finding.setContentsMargins(8, 0, 6, 3)
+        self.finding.setAccessibleName("What was found")
         self.status = ElidedLabel(role="muted")
         self.progress = ProgressBar("Progress of the what-ifs", 110)
         self.cancel = button("Cancel", self.stop, "Stop, and keep what has been found", "link")
@@ -72,7 +81,7 @@ class SweepView(QWidget):
         self.table.picked.connect(self._reveal)
         controls = self.progress, self.cancel, self.save
         self.row = hbox((self.status, 1), *controls, margins=(8, 0, 6, 3), spacing=8)
-        vbox(self.row, (self.table, 1), on=self, margins=0, spacing=0)
+        vbox(self.finding, self.row, (self.table, 1), on=self, margins=0, spacing=0)
 
     @property
     def busy(self) -> bool:
@@ -81,7 +90,7 @@ class SweepView(QWidget):
     @property
     def up_to_date(self) -> bool:
         scenario, asked = self._workspace.document.scenario, self._workspace.solver.asked
-        return self._baseline is not None and self._baseline.stated is scenario and self._asked == asked
+        return self._baseline is not None and self._about is scenario and self._asked == asked
 
     def start(self, cases: Cases) -> None:
         """Sweep these, as soon as there is an answer to compare with."""
@@ -104,7 +113,7 @@ class SweepView(QWidget):
 
     def reset(self) -> None:
         self.runner.cancel()
-        self._waiting, self._baseline, self._arrived = None, None, []
+        self._waiting, self._baseline, self._arrived, self._complete = None, None, [], False
         self._show_status(self._hint)
 
     def _follow_solver(self) -> None:
@@ -112,8 +121,8 @@ class SweepView(QWidget):
         if self._waiting and solver.current and is_only_a_bound(solver.current.answer):
             self._waiting = None
             self._show_status("An upper bound has no plan to compare with; use the standard method.")
-        elif self._waiting and solver.current:
-            self._run(solver.current.answer, self._waiting)
+        elif self._waiting and solver.current and not solver.runner.busy:
+            self._run(solver.current, self._waiting)
         elif self._waiting and solver.error and not solver.runner.busy:
             self._waiting = None
             self._show_status("The question needs an answer first; see the panel beside the map.")
@@ -123,7 +132,13 @@ class SweepView(QWidget):
         elif self.up_to_date and not self.table.isEnabled():
             self._show_status(self._summary)
 
-    def _run(self, baseline: Answer, search: Search) -> None:
+    def baseline_in(self, result: Result) -> Answer:
+        """The answer that the what-ifs are compared with."""
+        return result.answer
+
+    def _run(self, result: Result, search: Search) -> None:
+        baseline, self._about = self.baseline_in(result), self._workspace.document.scenario
+        self._premise = "" if baseline is result.answer else " in the best case"
         self._waiting, self._baseline, self._asked = None, baseline, self._workspace.solver.asked
         self._summary, arrived = "Not all have been tried.", self._arrived
 
@@ -146,8 +161,12 @@ class SweepView(QWidget):
             self._arrived, said = found.outcomes, found.summary
         else:
             self._arrived, said = found, f"{len(found):,} tried, each alone." if found else self.nothing
-        stands = f" As it stands: {figure(self._baseline, self._baseline)}." if self._arrived else ""
-        self._summary = said + stands
+        stands = (
+            f" As it stands{self._premise}: {figure(self._baseline, self._baseline)}."
+            if self._arrived
+            else ""
+        )
+        self._summary, self._complete = said + stands, True
         self._show_status(self._summary)
         if self.shows_best and self._arrived and self._arrived[0].helps:
             self.table.selectRow(0)
@@ -169,13 +188,30 @@ class SweepView(QWidget):
             rows.sort(key=lambda outcome: bool(outcome.error))
         columns = baseline and [
             Column("What if", lambda outcome: outcome.name),
-            Column("Effect", lambda outcome: outcome.effect, "Against the present answer", words=True),
-            Column("Time" if is_timed(baseline) else "In", lambda o: "" if o.error else figure(baseline, o)),
+            Column(
+                f"Effect{self._premise}",
+                lambda outcome: outcome.effect,
+                "Against the present answer",
+                words=True,
+            ),
+            Column(
+                "Result" if is_timed(baseline) else done(baseline.scenario).capitalize(),
+                lambda o: "" if o.error else figure(baseline, o),
+            ),
             *([self.link] if self.link else []),
         ]
+        leads = self.order == "worst" or (self.order == "best" and bool(rows) and rows[0].helps)
+        found = bool(rows) and leads and self.up_to_date and not rows[0].error
+        self.finding.setText(
+            f"{'' if self._complete else 'So far: '}{rows[0].sentence[:-1]}{self._premise}." if found else ""
+        )
+        self.finding.setVisible(found)
         self.table.show_items(rows, columns or (), "", lambda outcome: outcome.sentence)
         if kept := [row for row, outcome in enumerate(rows) if outcome is chosen]:
             self.table.selectRow(kept[0])
+        elif found and self.shows_best and self.busy:
+            self.table.selectRow(0)  # A long search has something to look at meanwhile.
+            self._reveal(rows[0])
         self.changed.emit()
 
     def _reveal(self, outcome: Outcome) -> None:

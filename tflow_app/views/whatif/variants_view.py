@@ -6,11 +6,12 @@ from threading import Event
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QInputDialog, QWidget
 
-from tflow_app.state.baseline import Asked
-from tflow_app.state.findings import difference, is_only_a_bound
+from tflow_app.state.baseline import Asked, without_variants
+from tflow_app.state.changes import difference
+from tflow_app.state.findings import is_only_a_bound
 from tflow_app.state.variants import MAIN, Variants
 from tflow_app.state.workspace import Workspace
-from tflow_app.views.whatif.baseline_choice import PINNED, BaselineChoice, without_variants
+from tflow_app.views.whatif.baseline_choice import PINNED, BaselineChoice
 from tflow_app.views.whatif.key_figure import figure, is_timed
 from tflow_app.widgets import messages
 from tflow_app.widgets.actions import button
@@ -25,6 +26,7 @@ from tflow_core.errors import InputError
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount
 from tflow_core.plans.answer import Answer
+from tflow_core.problems.sentences import done
 from tflow_core.problems.table import is_parcel
 from tflow_core.whatif import apply_variant
 
@@ -75,7 +77,7 @@ class VariantsView(QWidget):
         self.chart = ChartView(
             self._workspace.theme, "Arrivals against the baseline", self._workspace.said.emit
         )
-        self.chart.setToolTip("How much is in at each moment, on the map and in the baseline")
+        self.chart.setToolTip("How much has arrived at each moment, on the map and in the baseline")
         self.hint = plain_label(
             "A variant is a named version of this scenario, saved in the same file. Edits go to the one that "
             "is open, and its answer is compared with the baseline.",
@@ -186,7 +188,7 @@ class VariantsView(QWidget):
     def _answer(self, row: str) -> Answer | str:
         solver, name = self._workspace.solver, row or None
         if name == self._variants.open:
-            return solver.current.answer if solver.current else solver.error
+            return solver.current.answer if solver.current and not solver.runner.busy else solver.error
         return self._found[name][2] if name in self._found else ""
 
     def _show_rows(self) -> None:
@@ -207,7 +209,7 @@ class VariantsView(QWidget):
                 return "The baseline"
             if isinstance(baseline, str) or baseline.question != found.question:
                 return ""
-            return difference(baseline, found).replace(" than baseline", "")
+            return difference(baseline, found)
 
         def tip(row: str) -> str:
             return (
@@ -215,10 +217,13 @@ class VariantsView(QWidget):
             )
 
         timed = any(isinstance(found, Answer) and is_timed(found) for found in answers.values())
+        out = done(self._workspace.document.scenario)
         columns = [
             Column("Version", lambda row: (row or MAIN) + ("  (open)" if row == open else "")),
-            Column("Time" if timed else "In", cell(lambda found: figure(found, found)), words=True),
-            Column("Left", cell(_left), "How much of the supply is not in", words=True),
+            Column(
+                "Time" if timed else out.capitalize(), cell(lambda found: figure(found, found)), words=True
+            ),
+            Column(f"Not {out}", cell(_left), words=True),
             Column("Against baseline", versus, words=True),
         ]
         rows, chosen = list(answers), self.table.chosen
@@ -229,6 +234,8 @@ class VariantsView(QWidget):
 
     def _enable(self) -> None:
         chosen = self.table.chosen
+        for widget in (self.open, self.rename, self.delete):
+            widget.setVisible(bool(self._variants.names))
         self.from_edits.setEnabled(self._variants.has_edits)
         self.open.setEnabled(chosen is not None and (chosen or None) != self._variants.open)
         self.rename.setEnabled(bool(chosen))

@@ -7,7 +7,7 @@ solve's own cut shows which others are no better than it.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -84,6 +84,7 @@ def rank_sites(
     sites = _sites(baseline, nodes, room, control)
     timed = question_of(baseline).figure == "time"
     outcomes: list[Outcome] = []
+    namesakes = Counter[str]()
     gain, all_out = 0.0, baseline.feasible
 
     def may_win(site: _Site) -> bool:
@@ -103,7 +104,10 @@ def rank_sites(
             break
         control.step(f"Trying sites: {len(outcomes):,} solved, {sum(map(may_win, sites)):,} could be better")
         sites.remove(site)
-        variant = _built(stated, site.node, people, room, exposed=site.node.id in unsafe)
+        place = node_label(baseline.scenario, site.node.id)
+        namesakes[place] += 1
+        place += f" ({namesakes[place]})" * (namesakes[place] > 1)
+        variant = _built(stated, site.node, place, people, room, exposed=site.node.id in unsafe)
         outcome, answer = attempt(baseline, variant, control, on_result)
         outcomes.append(outcome)
         gained = _gain(baseline, answer)
@@ -146,10 +150,9 @@ def _is_proof(answer: Answer) -> bool:
 
 
 def _built(
-    scenario: Scenario, node: Node, people: Number | None, room: Number | None, *, exposed: bool
+    scenario: Scenario, node: Node, place: str, people: Number | None, room: Number | None, *, exposed: bool
 ) -> Variant:
     """With a study it is a shelter of that study, which hazards and later edits treat like the others."""
-    place = node_label(scenario, node.id)
     where = place.removeprefix("a place ") if place.startswith("a place ") else f"at {place}"
     if not scenario.study:
         what = "An exit" if room is None else "A shelter"

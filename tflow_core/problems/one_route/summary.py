@@ -76,8 +76,9 @@ def _comparisons(answer: Answer, result: OneRouteResult, best: Answer | None) ->
         lines.append(
             f"A plan that splits sources and times them gets all out in {time_taken(best, best.time or 0)}."
         )
-    elif best is not None and best.optimal:
-        lines.append(f"No plan of any kind gets more than {amount_in(answer.scenario, best.delivered)} out.")
+    elif best is not None and best.optimal and not best.undecided:
+        most = amount_in(answer.scenario, best.delivered if best.at_most is None else best.at_most)
+        lines.append(f"No plan of any kind gets more than {most} out.")
     return lines
 
 

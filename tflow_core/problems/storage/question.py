@@ -174,14 +174,16 @@ class _Search:
         proof = min(proofs, key=lambda proof: proof.total or 0, default=None)
         if proof is None or proof.total is None or proof.total >= self.supply:
             raise InputError(
-                f"undecided: within the storage limits not everything can be in by "
+                f"undecided: within the storage limits not everything can arrive by "
                 f"{format_duration(self.far * self.step)}, but no proof was found that it never can"
             )
         plan = self._early_plan(distant)
         found = answer_with_cut(self.scenario, self.network, plan, proof, self.far * self.step)
         if found.delivered < proof.total:
             most = format_amount(proof.total, self.scenario.unit)
-            note = f"It is proven that no more than {most} can ever be in; the plan found brings in less."
+            note = (
+                f"It is proven that no more than {most} can ever arrive; the plan found falls short of that."
+            )
             found = replace(found, warnings=(*found.warnings, note), at_most=proof.total)
         return replace(found, time=None, optimal=True)
 

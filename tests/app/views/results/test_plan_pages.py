@@ -37,8 +37,8 @@ def test_a_new_evacuation_asks_for_a_plan_and_a_saved_question_stays(window):
 
 def test_the_three_figures_are_those_of_the_three_questions_and_follow_an_edit(town, qtbot):
     def shown():
-        titles = ("With this plan", "Left to themselves", "Best possible")
-        return [named(town.results, f"{title}, 100 per cent").text() for title in titles]
+        titles = ("With this plan", "Left to themselves", "Best case")
+        return [named(town.results, f"{title}: time").text() for title in titles]
 
     def solved():
         scenario = town.workspace.document.scenario
@@ -56,7 +56,7 @@ def test_those_who_do_not_get_out_stand_beside_the_times(town, qtbot):
     cut_off = tf.Node("island", 900, 900, (tf.Supply(7),))
     town.workspace.document.edit("Add", replace(fork(), nodes=(*fork().nodes, cut_off)))
     answer_of(qtbot, town.workspace)
-    assert [label.text() for label in town.results.open_page("Times").left] == ["7 vehicles not out"] * 3
+    assert [label.text() for label in town.results.headline.figures.left] == ["7 not out"] * 3
 
 
 def test_a_district_is_sent_to_another_exit_and_that_is_undone(town, qtbot):
@@ -117,7 +117,7 @@ def test_queues_and_posts_are_singled_out_on_the_map_while_their_page_is_seen(to
         assert (emphasis.current.subject, emphasis.current.index) == (title.lower(), 0)
         assert town.workspace.selection.nodes == {page.table.items[0].node}
     assert "Hill Road" in page.words.text()
-    town.results.open_page("Times")
+    town.results.open_page("Curves")
     assert emphasis.current is None
 
 

@@ -60,7 +60,7 @@ def test_the_answer_is_a_proven_sentence_with_times_to_each_share(qtbot, workspa
     workspace.document.reset(remove(hall(), edges=["gate"]))
     answer = settled(qtbot, workspace)
     assert desk.results.headline.sentence.text().split() == answer.summary[0].split()
-    qtbot.waitUntil(lambda: desk.results.headline.standing.text() == "Proven", timeout=60_000)
+    qtbot.waitUntil(lambda: desk.results.headline.standing.text().startswith("Proven best"), timeout=60_000)
     page = desk.results.open_page("Arrivals")
     times = [button.text().split("\n")[1] for button in page.buttons.values()]
     assert times == ["1 min 10 s", "1 min 58 s", "2 min 4 s", "2 min 10 s"]
@@ -93,9 +93,11 @@ def test_an_unproven_answer_shows_its_bound_and_warnings(qtbot, workspace, desk)
     workspace.solver.show(Result.prepared(answer))
     headline = desk.results.headline
     assert headline.standing.text() == f"Not proven: between 1 min 40 s and {format_duration(answer.time)}"
-    qtbot.mouseClick(headline.notes, LEFT)
-    assert headline.warnings.isVisible()
-    assert headline.warnings.textFormat() == Qt.TextFormat.PlainText
+    (text, _), *_ = desk.results.caveats.rows
+    assert text.isVisible() and (text.text(), text.textFormat()) == (
+        "<i>Rounded</i>.",
+        Qt.TextFormat.PlainText,
+    )
 
 
 def test_a_time_past_the_deadline_does_not_look_like_a_yes(qtbot, workspace, desk):
@@ -122,10 +124,10 @@ def test_no_says_how_much_who_and_through_what(qtbot, workspace, desk):
     workspace.document.reset(hall(question="feasibility"))
     enter(qtbot, desk.bar.deadline, "1 min")
     assert not settled(qtbot, workspace).feasible
-    assert desk.results.tabs.tabText(desk.results.tabs.currentIndex()) == "Bottlenecks"
+    assert desk.results.tabs.tabText(desk.results.tabs.currentIndex()) == "Arrivals"
     page = desk.results.open_page("Bottlenecks")
     assert page.shortfall.text() == "50 people short, from Hall"
-    assert cells(page.table) == [["<b>Door</b>", "00:00:00", "50"], ["Gate", "00:00:20", "20"]]
+    assert cells(page.table) == [["<b>Door</b>", "0 s", "50"], ["Gate", "20 s", "20"]]
     qtbot.mouseClick(page.show_group, LEFT)
     assert (workspace.selection.nodes, workspace.selection.edges) == ({"hall"}, {"door", "gate"})
     assert desk.results.open_page("Arrivals").buttons[100].text() == "100 %\nnot reached"
@@ -149,7 +151,7 @@ def test_a_stale_answer_is_marked_and_still_points_at_the_right_things(qtbot, wo
     assert workspace.selection.windows == {("gate", 0)}
     qtbot.keyClick(desk, Qt.Key.Key_F5)
     assert settled(qtbot, workspace).delivered == 20
-    qtbot.waitUntil(lambda: desk.results.headline.standing.text() == "Proven", timeout=60_000)
+    qtbot.waitUntil(lambda: desk.results.headline.standing.text().startswith("Proven best"), timeout=60_000)
 
 
 def test_a_bare_contact_plan_leads_from_choosing_ends_through_no_to_yes(qtbot, workspace, desk):

@@ -91,5 +91,5 @@ def test_the_order_of_service_is_chosen_without_typing(qtbot, window):
 def test_the_earliest_arrivals_come_with_their_guarantee(qtbot, window):
     window.workspace.document.reset(rooms(question="earliest-arrival"))
     settled(qtbot, window.workspace)
-    assert window.results.headline.rest.text().startswith("No plan has more in at any moment.")
+    assert window.results.headline.rest.text().startswith("No plan has more out at any moment.")
     assert window.results.open_page("Arrivals").buttons[50].text() == "50 %\n20 s"

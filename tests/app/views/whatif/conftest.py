@@ -1,7 +1,7 @@
 import pytest
 
 from tests.app.panels import hall, settled
-from tflow_app.views.whatif.panel import WhatIfPanel
+from tflow_app.views.whatif.panel import VARIANTS, WhatIfPanel
 
 
 @pytest.fixture
@@ -10,5 +10,5 @@ def panel(qtbot, window):
     window.workspace.document.reset(hall())
     assert settled(qtbot, window.workspace).time == 110
     panel = window.findChild(WhatIfPanel)
-    window.show_panel(panel)
+    window.show_what_ifs(VARIANTS)
     return panel

@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt
 from tests.app.driving import choose_file, click, enter, named, pick, press
 from tests.app.panels import settled
 from tests.app.views.whatif.tables import cells, click_cell
-from tests.core.analysis.test_measures import two_roads_out, two_zones
+from tests.core.analysis.test_measures import box, two_roads_out, two_zones
 from tflow_app.views.steps.panel import StepsPanel
 from tflow_app.views.steps.table import STEPS
 from tflow_app.views.whatif.panel import CONTRAFLOWS, SITES
+from tflow_core.model.study import Hazard, Stage
 
 
 def finished(qtbot, view):
@@ -40,10 +41,22 @@ def test_the_best_site_is_shown_and_built_with_its_capacity(qtbot, window, panel
     enter(panel.sites.capacity, "100")
     assert finished(qtbot, panel.sites)[0][1] == "saves 1 min 40 s"
     (site,) = workspace.selection.nodes
-    click(panel.sites.apply)
+    panel.sites.table.setFocus()
+    qtbot.keyClick(panel.sites.table, Qt.Key.Key_Return)
     assert [(each.node, each.capacity) for each in workspace.document.scenario.study.shelters] == [
         (site, 100)
     ]
+
+
+def test_an_answer_that_leaves_people_to_a_hazard_leads_to_the_best_refuge(qtbot, window, panel):
+    window.workspace.document.reset(two_zones(hazards=[Hazard("Wave", [Stage(200, box(-9, -9, 1100, 9))])]))
+    left = settled(qtbot, window.workspace).headcount.left
+    click(window.results.headline.refuge)
+    finished(qtbot, panel.sites)
+    assert panel.sites.finding.text().startswith("A refuge") and "best case" in panel.sites.finding.text()
+    click_cell(panel.sites.table, 0, 3)
+    assert settled(qtbot, window.workspace).headcount.left < left
+    assert window.results.headline.change.text().startswith("A refuge")
 
 
 def test_a_study_and_the_latest_orders_in_one_dialog(qtbot, window, panel, monkeypatch, tmp_path):
@@ -55,7 +68,7 @@ def test_a_study_and_the_latest_orders_in_one_dialog(qtbot, window, panel, monke
     assert not finished(qtbot, dialog) and "'thick'" in dialog.status.text()
     dialog.conditions.setPlainText("As stated")
     click(dialog.go)
-    assert finished(qtbot, dialog)[0] == ["Shore", "00:05:10 / 00:05:20"]
+    assert finished(qtbot, dialog)[0] == ["Shore", "5 min 10 s / 5 min 20 s"]
     choose_file(monkeypatch, path := tmp_path / "times.csv")
     click(dialog.save)
     assert next(csv.DictReader(path.read_text().splitlines()))["time_100"] == "320"

@@ -8,6 +8,7 @@ from tests.app.driving import choose_file, click, enter, pick, press
 from tests.app.panels import hall, settled
 from tests.app.views.whatif.tables import cells, click_cell
 from tflow_app.views.whatif import sweep_view
+from tflow_app.views.whatif.panel import LOSSES
 from tflow_core.whatif import sweep
 
 
@@ -21,6 +22,7 @@ def test_the_best_fix_gains_what_it_promises_in_one_undo_step(qtbot, window, pan
     press(window, Qt.Key.Key_F6, Qt.KeyboardModifier.NoModifier)
     best = finished(qtbot, fixes)[0]
     assert best == ["Doubling the capacity of <b>Door</b>", "saves 50 s", "1 min", "Apply"]
+    assert fixes.finding.text() == "Doubling the capacity of <b>Door</b> saves 50 s."
     click_cell(fixes.table, 0)
     assert workspace.selection.edges == {"door"}
     click_cell(fixes.table, 0, 3)
@@ -28,12 +30,12 @@ def test_the_best_fix_gains_what_it_promises_in_one_undo_step(qtbot, window, pan
     assert finished(qtbot, fixes) and fixes.up_to_date
     press(window, Qt.Key.Key_Z)
     assert workspace.document.scenario == hall()
-    assert not fixes.table.isEnabled() and not fixes.apply.isEnabled()
+    assert not fixes.table.isEnabled() and not fixes.finding.isVisible()
     assert "Out of date" in fixes.status.text()
 
 
 def test_losses_are_listed_worst_first_and_reveal_their_window(qtbot, window, panel):
-    click(panel.views.button(2))
+    click(panel.views.button(LOSSES))
     rows = finished(qtbot, panel.losses)
     assert [row[1] for row in rows] == ["strands 80 people for good", "adds 20 s", "makes no difference"]
     pick(panel.losses.losing, "Each opening")
@@ -53,7 +55,7 @@ def test_rows_come_one_by_one_and_cancel_or_an_edit_stops_the_rest(qtbot, window
 
     monkeypatch.setattr(sweep_view, "sweep", stalling)
     losses, document = panel.losses, window.workspace.document
-    click(panel.views.button(2))
+    click(panel.views.button(LOSSES))
     for stop in (lambda: click(losses.cancel), lambda: document.edit("", replace(hall(), deadline=9))):
         click(losses.go)
         qtbot.waitUntil(lambda: len(cells(losses.table)) == 1)

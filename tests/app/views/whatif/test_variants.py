@@ -35,7 +35,7 @@ def test_edits_become_a_variant_that_is_compared_with_the_main_scenario(qtbot, w
     view, workspace = panel.versions, window.workspace
     assert not view.from_edits.isEnabled()
     gateless(window, panel)
-    says(qtbot, window, "20 s later than baseline")
+    says(qtbot, window, "Against Main scenario: 20 s later.")
     rows = [
         ["Main scenario", "1 min 50 s", "none", "The baseline"],
         ["No gate  (open)", "2 min 10 s", "none", "20 s later"],
@@ -49,7 +49,7 @@ def test_edits_become_a_variant_that_is_compared_with_the_main_scenario(qtbot, w
     pick(view.baseline, "No gate")
     assert workspace.emphasis.current is None
     click(named(window, "Back to main"))
-    says(qtbot, window, "20 s sooner than baseline")
+    says(qtbot, window, "Against No gate: 20 s sooner.")
 
 
 def test_saving_with_a_variant_open_keeps_every_version(window, panel, monkeypatch, tmp_path):
@@ -119,9 +119,9 @@ def test_a_pinned_baseline_follows_the_question_but_not_the_edits(qtbot, window,
     panel.versions.baseline.setFocus()
     qtbot.keyClick(panel.versions.baseline, Qt.Key.Key_End)
     shut_gate(window)
-    says(qtbot, window, "20 s later than baseline")
+    says(qtbot, window, "Against the pinned answer: 20 s later.")
     pick(window.question_bar.question, "How many get out in time?")
-    says(qtbot, window, "20 people less than baseline")
+    says(qtbot, window, "Against the pinned answer: 70 people not out, 20 more.")
 
 
 def test_a_variant_that_no_longer_fits_says_why_and_stays(qtbot, window, panel):

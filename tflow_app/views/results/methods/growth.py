@@ -52,7 +52,7 @@ class GrowthPage(ResultPage):
         self.runner.succeeded.connect(self._take)
         self.runner.failed.connect(lambda error: workspace.said.emit(str(error)))
         self.chart = ChartView(workspace.theme, "Amount against growth", workspace.said.emit)
-        self.chart.setToolTip("The most that can be in at each growth. Drag to see that plan on the map.")
+        self.chart.setToolTip("The most that can arrive at each growth. Drag to see that plan on the map.")
         self.slider = StopSlider("Growth", "Drag to see the plan for another growth on the map")
         self.slider.chosen.connect(self._choose)
         self.chart.picked.connect(self.slider.move_near)

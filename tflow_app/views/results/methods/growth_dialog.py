@@ -11,7 +11,7 @@ from tflow_app.widgets.value_field import ValueField
 from tflow_core.errors import InputError
 from tflow_core.model.numbers import Number, exact_text
 from tflow_core.model.units import format_rate, parse_number, parse_rate
-from tflow_core.model.words import counted, edge_label, words_for
+from tflow_core.model.words import counted, edge_label, node_label, words_for
 from tflow_core.problems.parametric.growth import grows, with_growth
 from tflow_core.problems.table import PARAMETRIC
 
@@ -62,7 +62,7 @@ class GrowthDialog(FormDialog):
         others = [*tight, *scenario.edge_index][:_MOST_OTHERS]
         for id in dict.fromkeys((*ticked, *growing, *others)):
             edge = scenario.edge(id)
-            way = f" to {scenario.node(edge.head).label}" if edge.name else ""
+            way = f" to {node_label(scenario, edge.head)}" if edge.name else ""
             note = "  (bottleneck)" if result and id in result.bottlenecks_of else ""
             item = QListWidgetItem(f"{edge_label(scenario, edge)}{way}{note}", self.edges)
             item.setData(_ID, id)

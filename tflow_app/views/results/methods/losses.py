@@ -14,7 +14,7 @@ _FIGURES = {
     "sent": "What leaves the sources",
     "gained": "What is added on the way, where a gain is above 1",
     "lost": "What is lost on the way, or cannot go on",
-    "arrived": "What is in by the deadline",
+    "arrived": "What has arrived by the deadline",
 }
 
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
 import tflow_core
-from tflow_app.state.plan_words import cost, order_time, outcome, rough_time, way_out
+from tflow_app.state.plan_words import cost, order_time, outcome, way_out
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.results.plan.spotlit import SpotlitPage
@@ -19,6 +19,7 @@ from tflow_app.widgets.result_table import Column
 from tflow_app.widgets.text import described, plain_tip, sentence
 from tflow_app.widgets.theme import flow_colour
 from tflow_core.control import Progress
+from tflow_core.model.precision import rough_time
 from tflow_core.model.scenario import Edge
 from tflow_core.model.words import counted, words_for
 from tflow_core.problems.table import ONE_ROUTE
@@ -78,6 +79,7 @@ class DistrictsPage(SpotlitPage):
     def show_result(self, result: Result) -> None:
         assert result.sheets
         self._result, sheets, colours = result, result.sheets.districts, self.workspace.theme.colours
+        scenario = result.answer.scenario
         columns = [
             Column(
                 "District",
@@ -85,11 +87,13 @@ class DistrictsPage(SpotlitPage):
                 colour=lambda sheet: flow_colour(colours, sheet.number - 1),
             ),
             Column("People", lambda sheet: f"{sheet.people:,}"),
-            Column("Out by", outcome),
+            Column("Out by", lambda sheet: outcome(sheet, scenario)),
         ]
         if any(sheet.orders[-1][0] for sheet in sheets):
             columns[1] = Column(
-                "Order", lambda sheet: rough_time(sheet.orders[0][0]), "When it is told to go"
+                "Order",
+                lambda sheet: rough_time(scenario, sheet.orders[0][0], down=True),
+                "When it is told to go",
             )
         self.table.show_items(sheets, columns, colours.flow, _describe)
         self._top.setVisible(self._is_plan)

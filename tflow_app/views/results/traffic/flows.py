@@ -48,10 +48,10 @@ class FlowsPage(ResultPage):
         self.charts.idToggled.connect(lambda _, on: self._show_flow() if on else None)
         row.addStretch()
         row.addWidget(button("Show on the map", self._single_out, "Show only this flow's plan", "link"))
-        self.column.addWidget(self.table, 3)
         self.column.addWidget(self.account)
-        self.column.addLayout(row)
         self.column.addWidget(self.chart, 2)
+        self.column.addLayout(row)
+        self.column.addWidget(self.table, 3)
         workspace.solver.result_changed.connect(self._stop_singling_out)
 
     def show_result(self, result: Result) -> None:
@@ -65,7 +65,7 @@ class FlowsPage(ResultPage):
                 share=lambda k: share_delivered(flows[k]),
                 colour=lambda k: flow_colour(colours, k),
             ),
-            Column("In", lambda k: per_cent(flows[k]), "The share that is delivered"),
+            Column("Delivered", lambda k: per_cent(flows[k]), "The share that is delivered"),
             Column(
                 "The rest",
                 lambda k: main_cause(result.answer, flows[k]),
@@ -90,7 +90,7 @@ class FlowsPage(ResultPage):
             return
         answer = self._result.answer
         flow = answer.result_as(TrafficResult).traffic[self._flow]
-        self.account.setText(flow_sentence(answer, flow))
+        self.account.setText(f"{flow.id}: {flow_sentence(answer, flow)}")
         chart = latency_chart if self.charts.checkedId() else delivery_chart
         self.chart.set_chart(chart(answer, self._flow, self.workspace.theme.colours))
 

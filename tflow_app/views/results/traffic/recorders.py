@@ -46,10 +46,10 @@ class RecordersPage(ResultPage):
         self.chart.placeholder = "Nothing is ever held."
         self.chart.picked.connect(workspace.clock.seek)
         workspace.clock.moved.connect(self.chart.set_marker)
-        self.column.addWidget(self.table, 2)
         self.column.addWidget(self.account)
+        self.column.addWidget(self.chart, 2)
         self.column.addLayout(hbox(plain_label("Size"), (self.storage, 1), self.enlarge))
-        self.column.addWidget(self.chart, 3)
+        self.column.addWidget(self.table, 3)
 
     @property
     def _unit(self) -> str:
@@ -89,7 +89,8 @@ class RecordersPage(ResultPage):
             self.chart.set_chart(None)
             return
         answer = self._result.answer
-        self.account.setText(recorder_sentence(answer.scenario, use))
+        name = answer.scenario.node(use.node).label
+        self.account.setText(f"{name}: {recorder_sentence(answer.scenario, use).removeprefix('It ')}")
         self.storage.set_value(use.storage)
         self.chart.set_chart(fill_chart(answer, use))
 

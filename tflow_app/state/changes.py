@@ -29,8 +29,12 @@ def changes(before: Answer, after: Answer) -> list[str]:
         amounts if amounts and (before.shortfall or after.shortfall) else [*_times(before, after), *amounts]
     )
     if after.cost is not None and before.cost is not None and (by := after.cost - before.cost):
-        parts.append(f"a cost {format_number(abs(by))} {'higher' if by > 0 else 'lower'}")
+        parts.append(f"a cost {format_number(_size(by))} {'higher' if by > 0 else 'lower'}")
     return parts
+
+
+def _size(change: Number) -> Number:
+    return max(change, -change)
 
 
 def _amounts(before: Answer, after: Answer) -> list[str]:
@@ -38,14 +42,14 @@ def _amounts(before: Answer, after: Answer) -> list[str]:
     less = "fewer" if unit in ("people", "vehicles") else "less"
     if old is None or new is None or (old and old == new):
         by = after.delivered - before.delivered
-        return [f"{format_amount(abs(by), unit)} {'more' if by > 0 else less} {out}"] if by else []
+        return [f"{format_amount(_size(by), unit)} {'more' if by > 0 else less} {out}"] if by else []
     if old == new:
         return []
     if before.headcount and after.headcount and before.headcount.left != after.headcount.left:
         old, new, unit = before.headcount.left, after.headcount.left, "people"
     if not new:
         return [f"now all {out}, where {format_amount(old, unit)} fell short"]
-    more = f", {short_amount(abs(new - old), unit)} {'more' if new > old else less}" if old else ""
+    more = f", {short_amount(_size(new - old), unit)} {'more' if new > old else less}" if old else ""
     return [f"{format_amount(new, unit)} not {out}{more}"]
 
 
@@ -57,7 +61,9 @@ def _times(before: Answer, after: Answer) -> list[str]:
         return [] if old is new else ["no longer possible" if new is None else "now possible"]
     # The difference of the times as they are shown, so that the figures on the screen add up.
     shown = rounded_time(scenario, new) - rounded_time(before.scenario, old)
-    size = format_duration(abs(shown)) if shown * (new - old) > 0 else rough_change(scenario, new - old, new)
+    size = (
+        format_duration(_size(shown)) if shown * (new - old) > 0 else rough_change(scenario, new - old, new)
+    )
     return [f"{size} {'later' if new > old else 'sooner'}"] if new != old else []
 
 

@@ -45,6 +45,11 @@ def short_amount(amount: Number | float | None, unit: str) -> str:
     return format_amount(amount, unit).removesuffix(f" {unit}")
 
 
+def in_wholes(amount: Number | float | None, unit: str) -> Number | float | None:
+    """To the nearest person or vehicle, but never down to nobody. A plan may move parts of one."""
+    return max(round(amount), 1) if amount and round(amount, 6) and unit in ("people", "vehicles") else amount
+
+
 def is_only_a_bound(answer: Answer) -> bool:
     """Such an answer has no plan, so its amount of 0 means nothing."""
     return isinstance(answer.result, UpperBoundResult)

@@ -20,6 +20,7 @@ FOREMOST = 3
 
 _HINT = re.compile(r" \((?:options? \w|--\w|LAYER#FIELD)[^()]*\)|,? or use --[\w-]+(?: [A-Z]+)?")
 _GATHERED = re.compile(r"(Skipped|Defaulted) ([\d,]+): (.*)", re.DOTALL)
+_A_THING_IS = re.compile(r"an? (\w+) is (?!an? |the )([^,;]+)")
 _PLACES = re.compile(r" \((?:[^()]*\d[^()]*)\)$")
 _COORDINATES = re.compile(r" at \(-?\d+, -?\d+\)")
 _IGNORED = re.compile(r"The question \S+ ignores the field (\w+), which this scenario sets")
@@ -64,14 +65,17 @@ def plain_note(note: str) -> str:
     if ignored := _IGNORED.fullmatch(text):
         return f"This question ignores the {_FIELDS.get(ignored[1], ignored[1])}."
     if gathered := _GATHERED.search(text):
-        verb, count, cause = gathered.groups()
-        times = "once" if count == "1" else f"{count} times"
-        cause = _PLACES.sub("", cause)
-        own = (
-            f"Left out {count}: {cause}" if verb == "Skipped" else f"{cause[:1].upper()}{cause[1:]} ({times})"
-        )
-        text = text[: gathered.start()] + own
+        text = text[: gathered.start()] + _gathered(*gathered.groups())
     return f"{_REWORDED.get(text, text)}{'' if text.endswith('?') else '.'}"
+
+
+def _gathered(verb: str, count: str, cause: str) -> str:
+    cause = _PLACES.sub("", cause)
+    if verb == "Defaulted":
+        return f"{cause[:1].upper()}{cause[1:]} ({'once' if count == '1' else f'{count} times'})"
+    if thing := _A_THING_IS.fullmatch(cause):
+        return f"Left out {count} {thing[1]}{' that is' if count == '1' else 's that are'} {thing[2]}"
+    return f"Left out {count}: {cause}"
 
 
 def caveats(

@@ -14,7 +14,7 @@ from tflow_core.model.scenario import Scenario
     [
         (
             "Skipped 3: a link is closed or private (option private) (way 24, way 25 and 1 more)",
-            "Left out 3: a link is closed or private.",
+            "Left out 3 links that are closed or private.",
         ),
         (
             "Defaulted 1: a road is blocked (bollard); closed it (option barriers) (node 27)",
@@ -43,7 +43,7 @@ def test_the_weightiest_come_first_and_none_is_lost():
         (own, "question"),
         (study, "figures"),
         ("Lanes and speeds are typical figures wherever the map gives none.", "network"),
-        ("Left out 3: a link is private.", "network"),
+        ("Left out 3 links that are private.", "network"),
     ]
     assert {note for each in found for note in each.notes} == {study, own, rounded, *(n.text for n in notes)}
 

@@ -30,7 +30,8 @@ class Caveats(QWidget):
         super().__init__()
         self._workspace = workspace
         self.shown: list[Caveat] = []
-        grid = QGridLayout(self, horizontalSpacing=4, verticalSpacing=4)
+        grid = QGridLayout(self)
+        grid.setSpacing(4)
         grid.setContentsMargins(0, 8, 0, 4)
         grid.setColumnStretch(0, 1)
         tip = "All that was assumed or left out, under Assumptions"

@@ -46,6 +46,7 @@ _NEVER_FOLDED = (
     "No exit is left",
     "The last are",
     "That is",
+    "The other ",
 )
 _BRIEF = 150  # characters: about three lines
 _ICON = QSize(15, 15)

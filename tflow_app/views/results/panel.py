@@ -130,8 +130,8 @@ class ResultsPanel(QScrollArea):
                 current.setMinimumHeight(current.column.minimumSize().height())
                 current.show()
             return
-        for view in (self.headline, self.caveats, *filter(None, [current])):
-            if self._shown.get(view) is not result:
+        for view in (self.headline, self.caveats, current):
+            if view and self._shown.get(view) is not result:
                 self._shown[view] = result
                 view.show_result(result)
         self.headline.show_standing(result)

@@ -1,7 +1,9 @@
 """Routes and the loads of contacts, in words."""
 
 import math
+from collections.abc import Mapping
 
+from tflow_app.state.findings import in_wholes
 from tflow_app.widgets.charts.ticks import short_moment
 from tflow_app.widgets.result_table import Column
 from tflow_core.analysis.routes import Load, Route
@@ -22,13 +24,19 @@ def _span(scenario: Scenario, start: Number, end: Number) -> str:
     return first if first.endswith(last) else f"{first} – {last}"
 
 
-def route_columns(scenario: Scenario) -> list[Column]:
+def route_columns(scenario: Scenario, sources: Mapping[str, str]) -> list[Column]:
+    """`sources` has their names, by id."""
+
     def way(route: Route) -> str:
         return ", ".join(route.way(scenario)) or ("direct" if route.edges else "already there")
 
     return [
-        Column("Flow" if scenario.traffic else "From", lambda r: r.traffic or node_label(scenario, r.source)),
-        Column("Amount", lambda route: format_amount(route.amount, scenario.unit), words=True),
+        Column("Flow" if scenario.traffic else "From", lambda r: r.traffic or sources[r.source]),
+        Column(
+            "Amount",
+            lambda route: format_amount(in_wholes(route.amount, scenario.unit), scenario.unit),
+            words=True,
+        ),
         Column("Leaves", lambda route: _span(scenario, *route.leaves), "First and last", words=True),
         Column("By", way, wide=True),
         Column("To", lambda route: node_label(scenario, route.sink), words=True),

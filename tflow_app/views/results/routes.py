@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QWidget
 
 from tflow_app.state.emphasis import SubPlan
-from tflow_app.state.findings import short_amount
+from tflow_app.state.findings import in_wholes, short_amount
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.results.route_columns import load_columns, load_tip, route_columns
@@ -19,7 +19,7 @@ from tflow_app.widgets.result_table import Column, ResultTable
 from tflow_app.widgets.text import ElidedLabel
 from tflow_core.analysis.routes import Load, Route, Routes, routes
 from tflow_core.control import Progress
-from tflow_core.model.words import counted, listed, node_label
+from tflow_core.model.words import counted, listed, node_label, node_labels
 from tflow_core.plans.motion import Motion
 
 _ALL = ""  # in the list of sources; no id is empty
@@ -34,6 +34,7 @@ class RoutesPanel(QWidget):
         self._result: Result | None = None
         self.routes: Routes | None = None
         self._sources: list[str] = []
+        self._labels: dict[str, str] = {}  # of all sources
         self._emphasis: SubPlan | None = None
         self._arrange()
         self.runner, self._drawer = Runner(self), Runner(self)
@@ -110,6 +111,7 @@ class RoutesPanel(QWidget):
 
     def _take(self, found: Routes) -> None:
         self.routes, self._sources = found, []
+        self._labels = node_labels(found.scenario, {route.source for route in found})
         self._list_sources()
         self._choose(self._selected_sources())
 
@@ -124,8 +126,8 @@ class RoutesPanel(QWidget):
         for route in self.routes:
             sent.update(dict.fromkeys((_ALL, route.source), route.amount))
         columns = (
-            Column("Source", lambda id: node_label(scenario, id) if id else "All sources"),
-            Column("Sends", lambda id: short_amount(sent[id], scenario.unit)),
+            Column("Source", lambda id: self._labels.get(id, "All sources")),
+            Column("Sends", lambda id: short_amount(in_wholes(sent[id], scenario.unit), scenario.unit)),
         )
         self.sources.show_items(list(sent), columns, self._workspace.theme.colours.source)
 
@@ -178,7 +180,7 @@ class RoutesPanel(QWidget):
         else:
             rows = routes.of(*sources) if sources else list(routes)
             self.table.show_items(
-                rows, route_columns(scenario), colour, lambda route: route.sentence(scenario)
+                rows, route_columns(scenario, self._labels), colour, lambda route: route.sentence(scenario)
             )
             text = counted(len(rows), "route") + (f" from {self._names}" if sources else "")
         hint = "" if sources or not routes else " Pick a source, here or on the map, to see only its own."

@@ -5,15 +5,16 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout
 
-from tflow_app.state.findings import short_amount
+from tflow_app.state.findings import in_wholes, short_amount
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.results.page import ResultPage
 from tflow_app.widgets.actions import switches
 from tflow_app.widgets.result_table import Column, ResultTable
 from tflow_core.model.numbers import Number
-from tflow_core.model.words import node_label, words_for
+from tflow_core.model.words import node_label, node_labels, words_for
 
+_MOST_TOLD_APART = 1000  # rows; naming all of a city's would hold up the window
 _TIPS = (
     "What each source sends",
     "What arrives at each destination",
@@ -46,7 +47,7 @@ class TotalsPage(ResultPage):
 
         def amounts(title: str, value: Callable[[int], Number | float | None]) -> Column:
             def text(k: int) -> str:
-                amount = value(k)
+                amount = in_wholes(value(k), scenario.unit)
                 shown = short_amount(round(amount, 6) if isinstance(amount, float) else amount, scenario.unit)
                 return "1" if shown[:2] == "1 " and shown[-1] != "B" else shown
 
@@ -73,9 +74,14 @@ class TotalsPage(ResultPage):
         if kind == 2:
             order.sort(key=lambda k: nodes[k].storage is None or not values[k])
         most = values[members].max(initial=0) or 1
+        labels = node_labels(scenario, [nodes[k].id for k in order[:_MOST_TOLD_APART]])
+
+        def name(k: int) -> str:
+            return (labels.get(nodes[k].id) or node_label(scenario, nodes[k].id)).removeprefix("a place ")
+
         names = Column(
             noun.capitalize(),
-            lambda k: node_label(scenario, nodes[k].id).removeprefix("a place "),
+            name,
             share=lambda k: values[k] / most,
         )
         self.table.show_items(order, [names, *rest], colour)

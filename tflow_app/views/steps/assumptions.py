@@ -11,7 +11,7 @@ from tflow_app.views.steps.things import ThingsEditor
 from tflow_app.widgets.actions import button, command
 from tflow_app.widgets.note_list import NoteList
 from tflow_app.widgets.text import plain_tip
-from tflow_core.analysis.caveats import Caveat, plain_note
+from tflow_core.analysis.caveats import plain_note
 from tflow_core.model.study import Factor
 from tflow_core.model.study_edits import added
 
@@ -57,17 +57,19 @@ class AssumptionsEditor(ThingsEditor):
         for widget in (self._add, self._figures):
             widget.setVisible(scenario.kind != "contacts")
         found = self.workspace.caveats()
+        # The figures behind a caveat that sums up several notes follow with the routine ones.
+        found += [
+            c._replace(text=plain_note(n), weighty=False, notes=(n,))
+            for c in found
+            if c.notes[1:]
+            for n in c.notes
+        ]
         weighty = sum(caveat.weighty for caveat in found)
         routine = "Routine notes" if found else "No notes"
         self._heading.setText(f"{weighty} could change the answer" if weighty else routine)
         if (found, colours) != self._shown:
             self._shown = (found, colours)
-            self.notes.show_notes((("warning" if c.weighty else "note", _in_full(c)) for c in found), colours)
+            self.notes.show_notes((("warning" if c.weighty else "note", c.text) for c in found), colours)
             for row, caveat in enumerate(found):
                 self.notes.item(row).setToolTip(plain_tip("\n".join(caveat.notes)))
         self.notes.setVisible(bool(found))
-
-
-def _in_full(caveat: Caveat) -> str:
-    """With the figures of the notes that it sums up."""
-    return "\n".join((caveat.text, *map(plain_note, caveat.notes))) if len(caveat.notes) > 1 else caveat.text

@@ -118,6 +118,7 @@ class StepsPanel(QWidget):
         self._soon = delayed_call(self, 0, self.refresh)
         for signal in (workspace.document.changed, workspace.steps.derived_changed, workspace.theme.changed):
             signal.connect(self._soon.start)
+        workspace.solver.result_changed.connect(self._soon.start)
         workspace.selection.changed.connect(self._follow_selection)
         workspace.document.replaced.connect(self._start_afresh)
         workspace.steps.chosen_changed.connect(self._follow_choice)

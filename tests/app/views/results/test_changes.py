@@ -86,8 +86,8 @@ def test_only_the_few_weighty_caveats_are_shown_and_each_leads_to_its_editor(qtb
     caveats = window.results.caveats
     assert [text.text() for text, _ in caveats.rows] == [
         "No shelter has a capacity, so each takes everyone.",
-        "Left out 2: a link is <b>.",
-        "Left out 2: a link is b.",
+        "Left out 2 links that are <b>.",
+        "Left out 2 links that are b.",
     ]
     assert caveats.y() > window.results.open_page("Arrivals").y()
     click(caveats.rows[0][1])

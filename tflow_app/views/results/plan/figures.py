@@ -36,7 +36,9 @@ class Figures(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        grid = QGridLayout(self, verticalSpacing=2, horizontalSpacing=8)
+        grid = QGridLayout(self)
+        grid.setVerticalSpacing(2)
+        grid.setHorizontalSpacing(8)
         grid.setContentsMargins(0, 4, 0, 2)
         grid.setColumnStretch(1, 1)
         self._marks = [plain_label(mark) for mark in "━━┅"]
@@ -75,6 +77,7 @@ class Figures(QWidget):
         self.who.setText(
             who_leaves(result.answer) + ("; times are for those who get out" if some_left else "")
         )
+        self.who.setVisible(self.who.text() not in result.answer.summary[0])
         self._has_best = result.outlook.best is not None
         self._show_missing_best()
 

@@ -97,7 +97,7 @@ def test_lengthen_the_contact_that_holds_back_the_data_from_mars(window, qtbot):
     enter(window.question_bar.deadline, "36 h")
     assert headline(qtbot, window)[1].startswith("No")
 
-    table = named(window.results, "Bottlenecks")
+    table = window.results.open_page("Bottlenecks").table
     QTest.mouseClick(table.viewport(), LEFT, PLAIN, table.visualRect(table.model().index(0, 0)).center())
     edge, index = min(workspace.selection.windows)
     end = workspace.document.scenario.edge(edge).windows[index].end

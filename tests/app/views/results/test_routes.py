@@ -44,7 +44,7 @@ def test_picking_a_source_here_or_on_the_map_shows_only_its_routes(qtbot, window
         ["Shop", "10 people", "lobby, Door", "street"],
     ]
     click(panel.copy)
-    assert QApplication.clipboard().text().splitlines()[1].startswith("'=Ward\t10 people\t00:00:00")
+    assert QApplication.clipboard().text().splitlines()[1].startswith("'=Ward\t10 people\t0 s – 10 s")
     click_cell(panel.sources, 2)
     qtbot.waitUntil(lambda: drawn(window) == [0, 10, 10])
     assert window.workspace.selection.nodes == {"b"}

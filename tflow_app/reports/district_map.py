@@ -99,6 +99,7 @@ def _painted(scene: Scene, sheet: Sheet, rings: list[str], *, is_main: bool) -> 
         shut = geometry.rows([id for closure in study.closures for id in closure.edges], edges=True)
         scene.edges.barriers(painter, projection.mask(shut) | geometry.never_open)
         labels = _Labels(painter, QRectF(4, 4, width - 8, height - 30))
+        labels.keep_off(projection.nodes[geometry.rows(rings)], radius)
         if not sheet.area:
             batch_paint.discs(painter, projection.nodes[geometry.rows(sheet.homes)], 7, _GROUND, WAY)
         flag = scenario.node(sheet.sink).name
@@ -177,6 +178,9 @@ class _Labels:
         self._taken: list[QPolygonF] = []
         self._named = {""}
 
+    def keep_off(self, points: Floats, radius: float) -> None:
+        self._taken += [QPolygonF(batch_paint.square(x, y, radius)) for x, y in points.tolist()]
+
     def flag(self, at: Floats, text: str, colour: str) -> None:
         self._painter.setFont(font := map_font(14, bold=True))
         box = QRectF(0, 0, max(QFontMetricsF(font).horizontalAdvance(text) + 12, 22), 22)
@@ -206,7 +210,7 @@ class _Labels:
 
     def along(self, lines: list[Floats], name: str, bold: bool) -> None:
         """Once, beside the longest piece of the street that has room."""
-        if name in self._named or len(self._taken) >= _MOST_LABELS:
+        if name in self._named or len(self._named) > _MOST_LABELS:
             return
         for line in lines:
             k = max(len(line) // 2, 1)

@@ -4,12 +4,12 @@ from functools import partial
 
 from tflow_app.reports.assumptions import closures, lost_to_rounding, main_assumptions, own_warnings, proof_of
 from tflow_app.reports.content import Block, Fact, Facts, Map, Text, Verdict, bullets
-from tflow_app.reports.handouts import USUAL_DISTRICTS
+from tflow_app.reports.handouts import TOO_MANY_DISTRICTS
 from tflow_app.reports.measures import Measure, Measures, gain, site_of
 from tflow_app.reports.report_map import report_map
 from tflow_app.reports.subject import Subject
 from tflow_app.reports.wording import Cells, done
-from tflow_app.state.findings import deadline_of, is_bad_news, is_only_a_bound, standing
+from tflow_app.state.findings import deadline_of, is_bad_news, is_only_a_bound
 from tflow_app.widgets.theme import LIGHT
 from tflow_core.model.names import is_outdoors
 from tflow_core.model.numbers import Number
@@ -25,7 +25,6 @@ from tflow_core.study.derived import persons_per_unit
 
 THINGS_TO_DO = 3
 _MOST_WARNINGS = 3
-_TOO_MANY_DISTRICTS = 2 * USUAL_DISTRICTS
 
 
 def front_page(subject: Subject, measures: Measures) -> list[Block]:
@@ -49,7 +48,7 @@ def _one_answer(answer: Answer) -> list[Block]:
     scenario, cells = answer.scenario, Cells(answer.scenario)
     first, *rest = answer.summary or (f"{format_amount(answer.delivered, scenario.unit)} in all.",)
     verdict = Verdict(
-        f"{_question(answer)} · {standing(answer)[0]}",
+        _question(answer) + ("" if _is_in_doubt(answer) else " · Proven"),
         first,
         " ".join(rest),
         LIGHT.bottleneck if is_bad_news(answer) else LIGHT.flow,
@@ -171,7 +170,7 @@ def _cautions(subject: Subject) -> list[str]:
             lines.append(f"{where} The real time may be longer{caught}.")
         if full := [node_label(scenario, id) for id in result.turned_away]:
             lines.append(f"People are turned away for lack of room at {listed(full, 3)}.")
-        if answer is subject.planned and len(result.districts) > _TOO_MANY_DISTRICTS:
+        if answer is subject.planned and len(result.districts) > TOO_MANY_DISTRICTS:
             lines.append(f"{len(result.districts):,} districts are too many to order. Fewer may take longer.")
     proof = subject.best if subject.compares else answer
     if proof and _is_in_doubt(proof):
@@ -197,12 +196,15 @@ def _things_to_do(subject: Subject, measures: Measures) -> list[Block]:
         outcome = measure.own or measure.best
         assert outcome
         where = "" if measure.own else " in the best case"
-        return f"{outcome.name} {gain(outcome, subject.shown.answer.scenario)}{where}."
+        name = f"Or else: {outcome.name}" if measure in measures.lesser else outcome.name
+        return f"{name} {gain(outcome, subject.shown.answer.scenario)}{where}."
 
-    blocks: list[Block] = [Text(advice(measure), "step") for measure in measures.helpful[:THINGS_TO_DO]]
+    blocks: list[Block] = [
+        Text(advice(each), "step") for each in (*measures.helpful, *measures.lesser)[:THINGS_TO_DO]
+    ]
     if measures.ran_out:
         blocks.append(Text("The search for measures was cut short, so a better one may exist.", "note"))
     elif len(blocks) < THINGS_TO_DO and measures.tried:
         rest = "no other" if blocks else "none"
-        blocks.append(Text(f"Of {counted(measures.tried, 'change')} tried, {rest} adds a gain.", "note"))
+        blocks.append(Text(f"Of {counted(measures.tried, 'change')} tried, {rest} helps by itself.", "note"))
     return [Text("What to do first", "heading"), *blocks] if blocks else []

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 SUFFIXES = (".pdf", ".gpkg", ".geojson")
 USUAL_DISTRICTS = 15
 """As many as can still be ordered and handed out, for a plan whose number nobody chose."""
+TOO_MANY_DISTRICTS = 2 * USUAL_DISTRICTS
 
 
 def write_handouts(

@@ -29,7 +29,7 @@ from tflow_core.results import OneRouteResult
 from tflow_core.whatif import Outcome, Variant, improvements, rank_contraflows, rank_sites, sweep
 
 _SECONDS = {"closure": 3, "order": 4, "contraflow": 4, "site": 10, "capacity": 6}  # on the best case
-_SECONDS_FOR_ONE_KIND, _SECONDS_ON_THE_PLAN = 15, 20
+_SECONDS_FOR_ONE_KIND, _SECONDS_ON_THE_PLAN = 30, 20
 _BOTTLENECKS, _SITES, _MOST_ON_THE_PLAN = 8, 12, 4  # that are tried
 _SOONER = (300, 120, 60, 30)  # seconds by which people might be ready sooner
 _LEAST_GAIN = 100  # An evacuation's times are guesses, so a gain below a hundredth of them is none.
@@ -50,7 +50,7 @@ class Measures:
 
     Attributes:
         helpful: In the order to take them.
-        lesser: Those that help too, but change what a better one changes.
+        lesser: Those that help too, but change what a better one changes. The smallest come first.
         tried, ran_out: How many were solved, and whether a time limit kept others from that.
     """
 
@@ -69,7 +69,7 @@ def find_measures(subject: Subject, wanted: bool | None, control: Control) -> Me
     helpful = [each for each in found if _is_worth_it(_decisive(each), answer)]
     plan = [each for each in _the_plan(subject) if _is_worth_it(_decisive(each), answer)]
     chosen = _varied(helpful)
-    lesser = [each for each in helpful if each not in chosen]
+    lesser = sorted((each for each in helpful if each not in chosen), key=lambda each: len(_touched(each)))
     return Measures(plan + chosen, lesser, len(found), allowance.ran_out)
 
 

@@ -15,7 +15,7 @@ from tflow_core.problems.traffic.wording import rough_duration, round_size, why_
 from tflow_core.results import Booking, TrafficResult
 
 _CHART = QSize(800, 190)
-_FLOWS, _RECORDERS, _ANTENNAS, _BOOKINGS = 20, 12, 12, 60  # rows
+_FLOWS, _RECORDERS, _ANTENNAS, _BOOKINGS = 20, 12, 12, 100  # rows
 
 
 def flows(answer: Answer) -> Section:
@@ -80,7 +80,7 @@ def bookings(answer: Answer) -> Section:
             antenna(own[0]),
             listed(list(dict.fromkeys(node_label(scenario, each.partner) for each in own)), 4),
             f"{len(own):,}",
-            format_duration(sum(each.end - each.start for each in own)),
+            rough_duration(sum(each.end - each.start for each in own)),
         )
         for own in sorted(by_antenna.values(), key=lambda own: -sum(each.end - each.start for each in own))
     ]

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from tflow_app.reports import write_handouts, write_report
+from tflow_app.reports.handouts import TOO_MANY_DISTRICTS, USUAL_DISTRICTS
 from tflow_app.state.workspace import Workspace
 from tflow_app.widgets import messages
 from tflow_app.widgets.actions import command
@@ -12,7 +13,9 @@ from tflow_app.widgets.jobs import as_work
 from tflow_app.widgets.waiting import wait_for
 from tflow_app.window.saving import choose_target
 from tflow_core.errors import Cancelled, InputError
+from tflow_core.plans.answer import Answer
 from tflow_core.problems.table import ONE_ROUTE
+from tflow_core.results import OneRouteResult
 
 _HANDOUTS, _APPENDIX = "handouts", "appendix"  # in place of a picture
 # The entry, its keys, what it is, its suffixes, and the picture.
@@ -45,6 +48,18 @@ class ReportExports:
             for start in ("&Report as PDF", "&Handouts")
         )
 
+    def _has_few_enough_districts(self, answer: Answer) -> bool:
+        """Or else whether the user wants a page for each all the same."""
+        if (count := len(answer.result_as(OneRouteResult).districts)) <= TOO_MANY_DISTRICTS:
+            return True
+        fewer, all_of_them = f"Plan {USUAL_DISTRICTS} districts", f"Write all {count:,}"
+        text = f"This plan has {count:,} districts, and each gets a page."
+        detail = "Fewer are easier to order, though the evacuation may take longer."
+        if (choice := messages.ask(self._window, text, detail, fewer, all_of_them)) == fewer:
+            self._workspace.solver.set_option("districts", USUAL_DISTRICTS)
+            self._workspace.said.emit("Export the handouts again once the new plan is done.")
+        return choice == all_of_them
+
     def _export(self, title: str, suffixes: str, picture: str) -> None:
         window, solver = self._window, self._workspace.solver
         if not solver.result or solver.stale:
@@ -55,6 +70,8 @@ class ReportExports:
         if picture == _HANDOUTS and (answer.question != ONE_ROUTE.name or solver.runner.busy):
             advice = f"Ask “{ONE_ROUTE.title}”, and let the solve end or cancel it."
             messages.tell(window, "Handouts need a finished plan with districts.", advice)
+            return
+        if picture == _HANDOUTS and suffixes == ".pdf" and not self._has_few_enough_districts(answer):
             return
         variant = self._workspace.variants.open
         if not (path := choose_target(window, self._workspace, "Export", title, tuple(suffixes.split()))):

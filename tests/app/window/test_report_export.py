@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from tests.app.driving import hall
 from tests.app.panels import settled
+from tests.app.towns import fork
 from tflow_app.state.variants import Variants
 from tflow_app.widgets import messages
 
@@ -53,3 +54,18 @@ def test_a_report_names_the_open_variant(solved, qtbot, tmp_path):
     settled(qtbot, solved.workspace)
     solved.report_exports.actions[1].trigger()
     assert ": Side door shut</h1>" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_handouts_for_too_many_districts_offer_fewer_and_the_report_has_the_windows_figures(
+    solved, qtbot, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("tflow_app.window.report_export.TOO_MANY_DISTRICTS", 1)
+    monkeypatch.setattr(messages, "ask", lambda _parent, _text, _detail, safe, _risky: safe)
+    solved.workspace.document.reset(fork())
+    settled(qtbot, solved.workspace)
+    solved.report_exports.handouts.trigger()
+    assert solved.workspace.solver.options["districts"] == 15 and not list(tmp_path.glob("out*"))
+    settled(qtbot, solved.workspace)
+    monkeypatch.setattr("tflow_app.reports.subject.solve", None)  # nothing is left to solve
+    solved.report_exports.actions[1].trigger()
+    assert "Left to themselves" in (tmp_path / "out.html").read_text(encoding="utf-8")

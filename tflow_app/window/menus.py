@@ -1,5 +1,6 @@
 """The menu bar and the tool bar."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeyEvent
 from PySide6.QtWidgets import QMenu, QToolBar
 
+from tflow_app.state.job import job_of
 from tflow_app.views.results.methods.growth_dialog import GrowthDialog
 from tflow_app.views.whatif.panel import CONTRAFLOWS, FIXES, LOSSES, SITES, VARIANTS
 from tflow_app.widgets import user_folders
@@ -155,20 +157,31 @@ class Menus:
         window, show = self._window, self._window.show_what_ifs
         menu.addActions(window.question_bar.solve_actions)
         menu.addSeparator()
-        for text, run, keys, tip in (
-            ("What to &fix first", partial(show, FIXES), "F6", "Rank the bottlenecks by real gain"),
-            ("&Worst losses", partial(show, LOSSES), "Shift+F6", "Rank by the damage of losing each"),
-            ("Streets to &reverse", partial(show, CONTRAFLOWS), "", "Find the best few streets to reverse"),
-            ("Where a refuge &helps", partial(show, SITES), "", "Find the best site for one more refuge"),
-            ("&Variants", partial(show, VARIANTS), "F7", "Make, open and compare named versions"),
-            ("Swee&p…", window.what_ifs.open_sweep, "", "Try a whole range of what-ifs"),
-            ("St&udy…", window.what_ifs.open_study, "", "Times by zone and condition, and latest orders"),
-            ("Let capacity &grow…", self._ask_growth, "", "Find out where more capacity stops paying"),
-        ):
-            menu.addAction(command(window, text, run, keys, tip))
+
+        def add(text: str, run: Callable[[], object], tip: str, keys: str = "") -> QAction:
+            menu.addAction(action := command(window, text, run, keys, tip))
+            return action
+
+        add("What to &fix first", partial(show, FIXES), "Rank the bottlenecks by real gain", "F6")
+        add("&Worst losses", partial(show, LOSSES), "Rank by the damage of losing each", "Shift+F6")
+        reverse = add("Streets to &reverse", partial(show, CONTRAFLOWS), "Find the best few to turn round")
+        refuge = add("Where a refuge &helps", partial(show, SITES), "Find the best site for one more refuge")
+        add("&Variants", partial(show, VARIANTS), "Make, open and compare named versions", "F7")
+        add("Swee&p…", window.what_ifs.open_sweep, "Try a whole range of what-ifs")
+        study = add("St&udy…", window.what_ifs.open_study, "Times by zone and condition, and latest orders")
+        add("Let capacity &grow…", self._ask_growth, "Find out where more capacity stops paying")
         menu.addSeparator()
         check, tip = partial(check_in_simulator, window, window.workspace), "Get a second opinion from SUMO"
-        menu.addAction(command(window, "Check in a traffic si&mulator…", check, "", tip))
+        simulator = add("Check in a traffic si&mulator…", check, tip)
+
+        def offer() -> None:
+            job = job_of(window.workspace.document.scenario)
+            for action in (reverse, simulator):
+                action.setVisible(job == "town")
+            for action in (refuge, study):
+                action.setVisible(job != "contacts")
+
+        menu.aboutToShow.connect(offer)
 
     def _ask_growth(self) -> None:
         GrowthDialog(self._window, self._window.workspace).run()

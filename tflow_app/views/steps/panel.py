@@ -143,7 +143,9 @@ class StepsPanel(QWidget):
             self._go_to(step)
 
     def open_titled(self, title: str) -> None:
-        self._go_to(next(step for step in self.rows if step.title == title))
+        """A job without such a step opens its Assumptions."""
+        titled = {step.title: step for step in self.rows}
+        self._go_to(titled.get(title, titled["Assumptions"]))
 
     def _go_to(self, step: Step) -> None:
         self.open(step)

@@ -36,9 +36,9 @@ class WhatIfEditor(StepEditor):
         self.add_choice("What to fix first", "Fixes", "Rank the bottlenecks by what relieving each gains")
         self._site = self.add_choice("", "Sites", "Try one more shelter or exit at many sites")
         tip = "Find the best few streets to turn round"
-        self._contraflow = self.add_choice("Which streets to reverse", "Contraflows", tip)
-        self.add_choice("Which loss hurts most", "Losses", "Rank the parts by the damage of losing each")
-        self.add_choice("Compare variants", "Variants", "Named versions of the scenario, side by side")
+        self._contraflow = self.add_choice("Streets to reverse", "Contraflows", tip)
+        self.add_choice("Worst losses", "Losses", "Rank the parts by the damage of losing each")
+        self.add_choice("Variants", "Variants", "Named versions of the scenario, side by side")
         self.column.addStretch(1)
 
     def _leave_later(self) -> None:

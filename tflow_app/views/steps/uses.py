@@ -55,7 +55,7 @@ class WhatIfEditor(StepEditor):
             control.setVisible(job != "contacts")
         self._stairs.setVisible(len(scenario.study.floors) > 1)
         self._contraflow.setVisible(job == "town" and scenario.unit != "people")
-        self._site.setText(f"Where {'a refuge' if job == 'town' else 'another exit'} helps most")
+        self._site.setText(f"Where {'a refuge' if job == 'town' else 'another exit'} helps")
         self._site.setAccessibleName(self._site.text())
 
 

@@ -15,7 +15,7 @@ from tflow_app.views.timeline.span import TimeRange
 from tflow_app.views.timeline.tips import transit_text
 from tflow_app.views.timeline.tracks import NO_BARS, Bars, EdgeTrack, Tracks, Use
 from tflow_app.widgets import batch_paint
-from tflow_app.widgets.charts.paint import draw_text
+from tflow_app.widgets.charts.paint import draw_text, tint
 from tflow_app.widgets.charts.ticks import time_ticks
 from tflow_app.widgets.icons import icon
 from tflow_app.widgets.style import blend
@@ -169,13 +169,18 @@ class BarPainter:
         floor = layout.top_of(position + 1) - MARGIN - 1
         baseline = floor - (layout.row_height - 2 * MARGIN - 1 - metrics.capHeight()) // 2
         painter.setPen(QColor(self._workspace.theme.colours.text))
+        veil, is_used = tint(self._workspace.theme.colours.paper, 0.75), len(self.tracks.use(track.edge).flow)
         for k in np.flatnonzero(seen > _NARROWEST_LABELLED * layout.per_pixel).tolist():
             window, room = track.edge.windows[k], seen[k] / layout.per_pixel - 14
             texts = _figures(window.rate, window.transit, window.transit_end, unit)
             by_rise = track.edge.kind == STAIR and track.edge.length is None and not window.transit
             for text in texts[1:] if by_rise else texts:
-                if metrics.horizontalAdvance(text) <= room:
-                    painter.drawText(round(layout.x(max(track.start[k], layout.start))) + 6, baseline, text)
+                if (width := metrics.horizontalAdvance(text)) <= room:
+                    left = round(layout.x(max(track.start[k], layout.start))) + 6
+                    if is_used:  # Flow may be drawn in a solid colour, on which text is lost.
+                        top = baseline - metrics.capHeight() - 2
+                        painter.fillRect(QRectF(left - 2, top, width + 4, metrics.capHeight() + 5), veil)
+                    painter.drawText(left, baseline, text)
                     break
         if np.isinf(track.end[-1]) and seen[-1] > 16 * layout.per_pixel:
             x, y = (

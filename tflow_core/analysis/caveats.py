@@ -23,6 +23,7 @@ _GATHERED = re.compile(r"(Skipped|Defaulted) ([\d,]+): (.*)", re.DOTALL)
 _A_THING_IS = re.compile(r"an? (\w+) is (?!an? |the )([^,;]+)")
 _PLACES = re.compile(r" \((?:[^()]*\d[^()]*)\)$")
 _COORDINATES = re.compile(r" at \(-?\d+, -?\d+\)")
+_DEPTH = re.compile(r"A place is unsafe from the first raster in which it is (\S+) deep,.*")
 _IGNORED = re.compile(r"The question \S+ ignores the field (\w+), which this scenario sets")
 _FIELDS = {
     "cost": "costs",
@@ -46,6 +47,8 @@ _SUBJECTS: tuple[tuple[Subject, re.Pattern[str]], ...] = (
     ("people", re.compile(r"one person|who stay|for the (?:number of )?people", re.IGNORECASE)),
 )
 
+_BY_WEIGHT = ("question", "figures", "hazard", "exits", "people", "network")  # among notes of one rank
+
 # The order in which notes deserve attention.
 _OF_THE_ANSWER, _OF_THE_STUDY, _ALL_ROADS, _OF_A_WHOLE_FILE, _OF_SOME_ENTRIES, _UNIMPORTANT = range(6)
 
@@ -62,6 +65,10 @@ class Caveat(NamedTuple):
 def plain_note(note: str) -> str:
     """The note as a sentence, without ids, coordinates or the names of options."""
     text = _COORDINATES.sub("", _HINT.sub("", note)).rstrip(".")
+    if depth := _DEPTH.fullmatch(text):
+        return (
+            f"Water counts from the first map with a depth of {depth[1]} (in its unit), but may come sooner."
+        )
     if ignored := _IGNORED.fullmatch(text):
         return f"This question ignores the {_FIELDS.get(ignored[1], ignored[1])}."
     if gathered := _GATHERED.search(text):
@@ -99,7 +106,8 @@ def caveats(
             if each in guessed:
                 continue
             text = note.removeprefix(f"{each.source}: ")
-            rank = _OF_SOME_ENTRIES if _GATHERED.match(text) else _OF_A_WHOLE_FILE
+            minor = _GATHERED.match(text) or each.option == "columns"  # The import showed its guesses.
+            rank = _OF_SOME_ENTRIES if minor else _OF_A_WHOLE_FILE
             rank = rank if each.severity == "high" else _UNIMPORTANT
             text = note if rank == _OF_SOME_ENTRIES else text
         elif note in of_study:
@@ -112,7 +120,7 @@ def caveats(
             rank, subject = _OF_THE_ANSWER, "question"
         subject = "network" if scenario.kind == "contacts" and subject != "question" else subject
         found.append((rank, Caveat(plain_note(text), rank != _UNIMPORTANT, subject, (note,))))
-    found.sort(key=lambda pair: (pair[0], pair[1].subject == "network"))
+    found.sort(key=lambda pair: (pair[0], _BY_WEIGHT.index(pair[1].subject)))
     return [caveat for _, caveat in found]
 
 

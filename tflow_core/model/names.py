@@ -90,6 +90,7 @@ class Names:
     def __init__(self, scenario: Scenario) -> None:
         self._nodes, self._edges, self._index = scenario.nodes, scenario.edges, scenario.node_index
         self._outdoors, self._scale = is_outdoors(scenario), float(scenario.scale or 0)
+        self._shelters = [(each.name, each.at) for each in scenario.study.shelters if each.at]
         self._speaks_in_ids = scenario.kind == "contacts" or not (self._outdoors or scenario.unit == "people")
 
     def _node(self, id: str) -> Node:
@@ -103,6 +104,9 @@ class Names:
         node = self._node(id)
         if self._speaks_in_ids:
             return node.label
+        beside = _BESIDE.fullmatch(node.name)
+        if beside and beside[2].startswith("Off ") and (street := _STREET.fullmatch(beside[2])):
+            return f"{'homes' if beside[1] == 'homes' else 'a place'} off {street[1]}"
         if name := _own_name(node) or self._exits.get(node.id) or _label(node):
             return name
         where = self._whereabouts(node)
@@ -185,7 +189,8 @@ class Names:
             if (node.sink or "~" not in node.id) and (at := _position(node))
             if (name := self._landmark_name(self._node(node.id)))
         ]
-        if self._middle and (self._outdoors or not marks):
+        marks += self._shelters
+        if self._middle and not marks:
             marks.append(("the centre", self._middle))
         return [name for name, _ in marks], np.array([at for _, at in marks], dtype=float)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from tflow_core.model.junctions import with_junction_names
 from tflow_core.model.precision import rough_time, rounded_time
 from tflow_core.model.scenario import Edge, Node, Scenario, Sink
+from tflow_core.model.study import Shelter, Study
 from tflow_core.model.words import edge_label, edge_labels, node_label, node_labels
 
 
@@ -58,6 +59,14 @@ def test_a_sketch_is_named_by_its_nearest_named_place():
     assert node_label(scenario, "n14") == "a place 4 m east of Hall"
     for in_ids in (replace(scenario, kind="contacts"), replace(scenario, unit="units")):
         assert edge_label(in_ids, edges[0]) == "n14 → n16"
+
+
+def test_without_streets_a_shelter_is_a_better_landmark_than_the_centre():
+    nodes = (Node("1", 0, 0), Node("2", 100, 0), Node("3", 200, 0))
+    scenario = Scenario(nodes, unit="vehicles", scale=1)
+    assert node_label(scenario, "1") == "a place 100 m west of the centre"
+    scenario = replace(scenario, study=Study(shelters=(Shelter("School", at=(0, 400)),)))
+    assert node_label(scenario, "1") == "a place 400 m south of School"
 
 
 def test_an_id_is_the_last_resort():

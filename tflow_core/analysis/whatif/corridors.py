@@ -6,6 +6,7 @@ kept, its own cut gives the next, and so on. The search is greedy, so a better c
 """
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
@@ -21,6 +22,7 @@ from tflow_core.plans.answer import Answer
 from tflow_core.study.derived import ACCESS, free_id
 
 _STREETS_A_ROUND = 6  # Each costs one or two solves.
+_NUMBERED = re.compile(r" \(\d+\)$")
 _STRAIGHT_ON = math.cos(math.radians(40))  # A road without a name goes on only within this angle.
 _PREFIX = "Contraflow on "
 
@@ -122,7 +124,8 @@ class _Streets:
             for way in ways[: 1 + (len(ways[1]) > len(ways[0]))]:
                 ends = [self._junction(end, way[0].name) for end in (way[-1].head, way[0].tail)]
                 metres = round(sum(edge.length or 0 for edge in way))
-                stretch = f"{way[0].name or 'the road'} from {ends[0]} to {ends[1]}"
+                span = f"from {ends[0]} to {ends[1]}" if ends[0] != ends[1] else f"at {ends[0]}"
+                stretch = f"{way[0].name or 'the road'} {span.replace('at near ', 'near ')}"
                 name = free_id(f"{_PREFIX}{stretch}{f' ({metres:,} m)' if metres else ''}", names)
                 names.add(name)
                 yield Contraflow(name, tuple(edge.id for edge in way), start)
@@ -130,7 +133,10 @@ class _Streets:
     def _junction(self, id: str, street: str) -> str:
         node = self._scenario.node(id)
         crossing = sorted({edge.name for edge in (*self._into[id], *self._out_of[id])} - {"", street})
-        return node.name or (crossing[0] if crossing else node_label(self._scenario, id))
+        if node.name or crossing:
+            return node.name or crossing[0]
+        # On the street itself, "B3 near Mill Lane (2)" is better said as "near Mill Lane".
+        return _NUMBERED.sub("", node_label(self._scenario, id)).removeprefix(f"{street} ")
 
     def _road(self, id: str) -> str | None:
         return self._answer.derived.road_of(id) if self._answer.derived else id

@@ -83,7 +83,7 @@ def test_a_contraflow_is_made_from_the_selection_timed_and_lifted(qtbot, window,
     workspace, steps = window.workspace, window.findChild(StepsPanel)
     workspace.document.reset(scenario := replace(two_roads_out(), question="quickest"))
     before = settled(qtbot, workspace).time
-    steps.open(next(step for step in STEPS if "contraflows" in step.lists))
+    steps.open(next(step for step in STEPS["town"] if "contraflows" in step.lists))
     workspace.selection.set(edges=["wa"])
     qtbot.waitUntil(named(steps, "Contraflow").isEnabled)
     click(named(steps, "Contraflow"))

@@ -2,6 +2,7 @@ from threading import Event
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 
 from tests.app.driving import SLOW_MS, answer_of, click, dialogs, enter, named, pick
@@ -82,7 +83,7 @@ def test_a_new_grid_town_and_a_refusal_with_a_way_on(qtbot, window):
         enter(dialog.form.controls["columns"], "2")
 
     with dialogs(fill):
-        choose(window, "File", "New grid town…")
+        next(a for a in window.findChildren(QAction) if a.text() == "&Grid town…").trigger()
     answer = answer_of(qtbot, window.workspace)
     assert (len(answer.scenario.nodes), answer.method) == (10, "small-degree")
     window.workspace.selection.set(edges=["A1-B1"])

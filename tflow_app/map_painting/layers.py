@@ -190,7 +190,8 @@ def _plan_legend(scene: "Scene") -> Iterator[LegendEntry]:
     # Among districts, only those that are named are marked.
     if plan and (content.animated or not plan.sheets) and not change and len(plan.bottlenecks()):
         yield LegendEntry("bar", colours.bottleneck, "Bottleneck")
-    if plan and plan.stranded and not content.animated:
+    # The few sources on a world map say this in their own labels.
+    if plan and plan.stranded and not (content.animated or (content.geometry.world and content.labels)):
         yield LegendEntry("ring", colours.bottleneck, f"Not {arrival_word(scenario)}")
 
 

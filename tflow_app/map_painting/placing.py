@@ -13,7 +13,7 @@ from tflow_core.model.columns import Floats, Ints
 
 _CELL = 4  # pixels
 _GAP = 4  # pixels between a mark and its label
-_LEADS = (16, 34, 58, 90)  # pixels further out at which a label may stand, with a line to its place
+_LEADS = (16, 34, 58)  # pixels further out at which a label may stand, with a line to its place
 _DOUBT = 3  # pixels by which a label must be nearer to its own place than to another's
 _SAMPLES = 5000  # points along the edges that tell where the map is busy
 _LOADED = 4  # Covering an edge that the plan uses counts this many times.

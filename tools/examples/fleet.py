@@ -21,7 +21,7 @@ SATELLITES = {
     "Heron 1": (20, 10, 60),
     "Heron 2": (35, 28, 60),
     "Heron 3": (110, 200, 60),
-    "Petrel": (300, 325, 16),
+    "Petrel": (300, 250, 16),
 }
 STATIONS = (
     Station("Inuvik", 68.32, -133.55),
@@ -31,7 +31,7 @@ STATIONS = (
 FLOWS = (
     {"id": "Images", "from": "Heron 1, Heron 2, Heron 3", "rate": "2 MB/s"},
     {"id": "Radar", "from": "Petrel", "rate": "2.5 MB/s"},
-    {"id": "Fire alerts", "from": "Heron 1", "rate": "20 kB/s", "lifetime": "6 h", "priority": "1"},
+    {"id": "Fire alerts", "from": "Heron 1", "rate": "20 kB/s", "lifetime": "6 h"},
 )
 
 

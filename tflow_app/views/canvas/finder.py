@@ -13,7 +13,7 @@ from tflow_app.widgets.actions import search_field
 from tflow_app.widgets.layouts import vbox
 from tflow_app.widgets.text import described, plain_label
 from tflow_core.model.scenario import Scenario
-from tflow_core.model.words import counted, words_for
+from tflow_core.model.words import counted, node_label, words_for
 
 _MOST_MATCHES, _ROWS_SHOWN = 60, 7  # in the list, and in sight without scrolling
 
@@ -50,9 +50,11 @@ def index_of(scenario: Scenario) -> list[tuple[str, Match]]:
         if bridge or groups.get((name, True)) != ids
     ]
     for node in scenario.nodes:
-        if node.name or " / " in node.streets:
+        if node.name or node.sink or " / " in node.streets:
             what = words.sink if node.sink else words.source if node.supplies else words.node
-            matches.append(Match(node.label, what, nodes=(node.id,)))
+            matches.append(
+                Match(node_label(scenario, node.id) if node.sink else node.label, what, nodes=(node.id,))
+            )
     return [(_folded(match.name) + " bridge" * match.what.startswith("bridge"), match) for match in matches]
 
 

@@ -34,5 +34,5 @@ def test_on_the_coast_a_few_districts_meet_the_deadline_that_people_alone_miss()
     found = outlook(scenario)
     assert found.planned.time_100 <= scenario.deadline < found.unmanaged.time_100
     districts = found.planned.answer.result.districts
-    assert len(districts) <= 10 and all(district.way for district in districts)
+    assert len(districts) <= 8 and all(district.way for district in districts)
     assert not found.planned.answer.warnings

@@ -43,12 +43,6 @@ def test_an_answer_that_is_out_of_date_is_not_handed_out(solved, tmp_path, monke
     assert "no answer" in told[0] and not list(tmp_path.glob("out*"))
 
 
-def test_the_appendix_comes_from_the_menu(solved, tmp_path, monkeypatch):
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out.html"), ""))
-    next(action for action in solved.report_exports.actions if "appendix" in action.iconText()).trigger()
-    assert "Appendix: Routes" in (tmp_path / "out.html").read_text(encoding="utf-8")
-
-
 def test_a_report_names_the_open_variant(solved, qtbot, tmp_path):
     solved.workspace.document.findChild(Variants).create("Side door shut")
     settled(qtbot, solved.workspace)
@@ -67,5 +61,7 @@ def test_handouts_for_too_many_districts_offer_fewer_and_the_report_has_the_wind
     assert solved.workspace.solver.options["districts"] == 15 and not list(tmp_path.glob("out*"))
     settled(qtbot, solved.workspace)
     monkeypatch.setattr("tflow_app.reports.subject.solve", None)  # nothing is left to solve
-    solved.report_exports.actions[1].trigger()
-    assert "Left to themselves" in (tmp_path / "out.html").read_text(encoding="utf-8")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out.html"), ""))
+    next(action for action in solved.report_exports.actions if "appendix" in action.iconText()).trigger()
+    page = (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert "Left to themselves" in page and "Appendix: Routes" in page

@@ -34,7 +34,7 @@ _LONGEST_NAME = 24  # letters, in the legend
 
 def hazard_colour(colours: Colours) -> str:
     """Apart from the flow's blue and the bottlenecks' orange."""
-    return blend("#c2185b", colours.text, 0.1)
+    return "#f0508c" if QColor(colours.paper).lightness() < 128 else "#b11957"
 
 
 @remembering(kept=2)

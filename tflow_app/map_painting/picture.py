@@ -18,6 +18,7 @@ from tflow_app.state.emphasis import Differences, Emphasised, Spotlight, SubPlan
 from tflow_app.state.result import Result
 from tflow_app.widgets.theme import Colours
 from tflow_core.model.auto_layout import arrangement
+from tflow_core.model.columns import Floats
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.study import NO_STUDY, Study
 
@@ -37,13 +38,18 @@ def plan_of(geometry: Geometry, result: Result | None, emphasis: Emphasised | No
     return MappedPlan(geometry, result.motion, result.answer, result.sheets, spotlight, result.bottlenecks_of)
 
 
-def _homes(study: Study) -> np.ndarray:
-    """Points that span where a study's people are."""
-    groups = [group for people in study.people for group in people.groups if not group.node]
-    if len(groups) > _MOST_OUTLINES:
-        return np.array([group.at or group.region[0][0][0] for group in groups])
-    outlines = (corner for group in groups for rings in group.region for corner in rings[0])
-    return np.array([*(group.at for group in groups if group.at), *outlines]).reshape(-1, 2)
+def _heart(geometry: Geometry, study: Study) -> Floats:
+    """Points that span the people and the areas to get out of, or without a study the sources and exits."""
+    groups = [group for people in study.people for group in people.groups]
+    points = [group.at for group in groups if group.at]
+    regions = [each.region for each in groups if each.region] + [each.region for each in study.exits]
+    corners_each = 1 if len(regions) > _MOST_OUTLINES else None
+    points += [corner for region in regions for rings in region for corner in rings[0][:corners_each]]
+    nodes = [geometry.rows({group.node for group in groups}), geometry.sources]
+    if not points and len(geometry.sources) <= _FEWEST_TO_FRAME:
+        return np.empty((0, 2))
+    rows = np.concatenate(nodes if points else [*nodes, geometry.sinks])
+    return np.concatenate((np.reshape(points, (-1, 2)), geometry.xy[rows]))
 
 
 def whole_view(geometry: Geometry, view: Viewport, study: Study = NO_STUDY, floor: str = "") -> Viewport:
@@ -56,19 +62,10 @@ def whole_view(geometry: Geometry, view: Viewport, study: Study = NO_STUDY, floo
     if not len(points):
         return view
     whole = view.fitted(points, tight=bool(geometry.world) or is_large)
-    terminals = (
-        np.append(geometry.sources, geometry.sinks) if len(geometry.sources) > _FEWEST_TO_FRAME else []
-    )
-    if (
-        is_large
-        and not geometry.world
-        and len(homes := _homes(study) if study.people else geometry.xy[terminals])
-    ):
-        homes = np.clip(homes, *points)
-        if np.ptp(homes, axis=0).max() > _LEAST_FRAMED * geometry.typical:
-            close = view.fitted(homes)
-            return close if close.zoom > _MUCH_CLOSER * whole.zoom else whole
-    return whole
+    if not is_large or geometry.world or not len(heart := np.clip(_heart(geometry, study), *points)):
+        return whole
+    close, is_wide = view.fitted(heart), np.ptp(heart, axis=0).max() > _LEAST_FRAMED * geometry.typical
+    return close if is_wide and close.zoom > _MUCH_CLOSER * whole.zoom else whole
 
 
 class MapPicture:

@@ -19,7 +19,7 @@ from tflow_app.map_painting.projection import Projection
 from tflow_app.map_painting.viewport import Viewport
 from tflow_app.state.emphasis import Differences, SubPlan
 from tflow_app.widgets.theme import DARK, LIGHT
-from tflow_core import Edge, Node, Scenario, Sink, Supply, Window
+from tflow_core import Edge, Group, Node, People, Scenario, Sink, Study, Supply, Window
 from tflow_core.model.editing import put, remove
 from tflow_core.model.units import format_amount
 from tflow_core.plans.answer import Bottleneck
@@ -68,6 +68,15 @@ def test_a_far_super_sink_stays_out_of_the_picture():
     geometry = Geometry(put(streets(), [Node("all", 90_000, 90_000, sink=Sink())], ties))
     assert geometry.bounds.tolist() == [[0, 0], [500, 500]]
     assert (len(geometry.gates), geometry.paths.length.max()) == (6, pytest.approx(100))
+
+
+def test_a_large_network_is_first_framed_by_its_people():
+    town = put(streets(16), [Node("far", 9000, 0)])
+    square = ((((0, 0), (1500, 0), (1500, 1500), (0, 1500)),),)
+    study = Study(people=(People("Residents", (Group(500, region=square),)),))
+    whole, close = (whole_view(Geometry(town), Viewport(800, 500), each) for each in (Study(), study))
+    assert whole.shows(whole.to_screen((9000, 0))) and not close.shows(close.to_screen((9000, 0)))
+    assert close.shows(close.to_screen(square[0][0])).all()
 
 
 def test_dots_are_the_amount_under_way_and_move_at_the_edges_speed():

@@ -11,7 +11,6 @@ from tflow_app.map_painting.basemap import coverage, water_of
 from tflow_app.map_painting.legend import LegendEntry
 from tflow_app.map_painting.regions import draw_paths, region_paths
 from tflow_app.map_painting.viewport import Viewport
-from tflow_app.widgets.style import blend
 from tflow_app.widgets.theme import Colours
 from tflow_core.model.basemap import MapLayer
 from tflow_core.model.numbers import Number

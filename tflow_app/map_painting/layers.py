@@ -146,7 +146,8 @@ def _nodes(scene: "Scene", painter: QPainter, frame: AnimationFrame | None = Non
     stock = frame.stock if frame else None
     if content.plan and content.plan.stranded and not stock:
         nodes.rings(painter, np.array(list(content.plan.stranded)), scene.result_colour(colours.bottleneck))
-    nodes.rings(painter, content.geometry.rows(content.selected_nodes), colours.selection)
+    if content.selected_nodes:
+        nodes.rings(painter, content.geometry.rows(content.selected_nodes), colours.selection)
     nodes.solar_panels(painter)
     nodes.junctions(painter)
     sheets = None if frame else districts.sheets_of(scene)

@@ -74,6 +74,8 @@ def discs(
     boxy: bool = False,
 ) -> None:
     """Crowds are stamped from a few sprites, unless the picture is a vector one."""
+    if not len(centres):
+        return
     radii = np.full(len(centres), radius, dtype=float)
     engine = painter.paintEngine()
     if len(centres) <= _MOST_DRAWN_ONE_BY_ONE or engine.type() != QPaintEngine.Type.Raster:

@@ -58,27 +58,32 @@ def joins_of(scenario: Scenario) -> Joins:
     """Snap a scenario's people and shelters, unless that was done for the same positions."""
     study, streets = scenario.study, streets_of(scenario)
     homes = find_homes(streets, study.people, study.reach, study.join)
-    places = tuple((shelter.at, shelter.region, shelter.node) for shelter in study.shelters)
     for shelter in study.shelters:
         if shelter.node:
             node_of(streets, shelter.name, shelter.node)
-    return _join(streets, homes, places, study.reach, study.join)
+    places = tuple((shelter.at, shelter.region) for shelter in study.shelters if not shelter.node)
+    snapped = _join(streets, homes, places, study.reach, study.join)
+    return _with_shelters_at_nodes(snapped, streets, tuple(shelter.node for shelter in study.shelters))
+
+
+@remembered
+def _with_shelters_at_nodes(joins: Joins, streets: Streets, nodes: tuple[str, ...]) -> Joins:
+    """These split no road, so the search for a site can try many and keep all the rest."""
+
+    def at_node(id: str) -> Entrance:
+        x, y = streets.positions[streets.node_index[id]].tolist()
+        return Entrance(None if math.isnan(x) else (x, y), node=id)
+
+    snapped = iter(joins.entrances)
+    return replace(joins, entrances=[at_node(id) if id else next(snapped) for id in nodes])
 
 
 @remembered
 def _join(
-    streets: Streets,
-    homes: Homes,
-    places: tuple[tuple[Point | None, Region, str], ...],
-    reach: Number,
-    join: str,
+    streets: Streets, homes: Homes, places: tuple[tuple[Point | None, Region], ...], reach: Number, join: str
 ) -> Joins:
     entrances, shapes = [], {}
-    for index, (at, region, node) in enumerate(places):
-        if node:
-            x, y = streets.positions[streets.node_index[node]].tolist()
-            entrances.append(Entrance(None if math.isnan(x) else (x, y), node=node))
-            continue
+    for index, (at, region) in enumerate(places):
         shape = shapes_of([region])[0] if region else shapely.Point(at)
         area = bool(region) and bool((first_region([region], streets.points) == 0).any())
         entrances.append(Entrance(shapely.point_on_surface(shape).coords[0], area))
@@ -140,7 +145,7 @@ def join_roads(derived: Derived) -> Derived:
     stated = derived.stated
     if not (joins := joins_of(stated)).cuts:
         return derived
-    nodes, roads, pieces = _origins(joins, stated.nodes, stated.edges)
+    nodes, roads, pieces = _origins(joins.nodes, joins.cuts, stated.nodes, stated.edges)
     edges = _split(joins, derived.edges, pieces, stated.resolution)
     junctions = dict.fromkeys(node.id for node in nodes)
     return derived.extended(
@@ -169,12 +174,12 @@ def _split(
 
 @remembered
 def _origins(
-    joins: Joins, nodes: tuple[Node, ...], edges: tuple[Edge, ...]
+    added: tuple[Node, ...], splits: dict[int, list[Cut]], nodes: tuple[Node, ...], edges: tuple[Edge, ...]
 ) -> tuple[tuple[Node, ...], dict[str, str], dict[str, tuple[str, ...]]]:
     """The added nodes under the names of their roads, the road of each added edge, and each road's pieces."""
     taken, roads, pieces, names = {edge.id for edge in edges}, {}, {}, dict[str, str]()
     labels = {node.id: node.label for node in nodes}
-    for index, cuts in joins.cuts.items():
+    for index, cuts in splits.items():
         edge = edges[index]
         ids = [free_id(_piece_id(edge, k + 1), taken) for k in range(len(cuts))]
         taken.update(ids)
@@ -182,7 +187,7 @@ def _origins(
         pieces[edge.id] = (edge.id, *ids)
         for cut in cuts:
             names.setdefault(cut.node, edge.name or f"the road by {labels[edge.tail]}")
-    return tuple(Node(node.id, node.x, node.y, name=names[node.id]) for node in joins.nodes), roads, pieces
+    return tuple(Node(node.id, node.x, node.y, name=names[node.id]) for node in added), roads, pieces
 
 
 def _piece_id(edge: Edge, number: int) -> str:

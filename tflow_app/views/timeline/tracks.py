@@ -88,8 +88,8 @@ class Tracks:
         solved, motion = result.answer.scenario.edges[index], result.motion
         stated = result.answer.stated.edge(edge.id) if edge.id in result.answer.stated.edge_index else solved
         pieces, full = motion.pieces_of(index), self._bottlenecks([edge.id])
-        if pieces.start == pieces.stop and not len(full):
-            return Use(edge=stated)
+        if not solved.windows or (pieces.start == pieces.stop and not len(full)):
+            return Use(edge=stated)  # People may queue for a road that never opens.
         track = self.track(edge) if solved is edge else EdgeTrack.of(solved)
         start, end, rate = motion.start[pieces], motion.end[pieces], motion.rate[pieces]
         window = np.searchsorted(track.start, (start + end) / 2, "right") - 1

@@ -90,7 +90,7 @@ def _of_edges(scenario: Scenario) -> Iterator[Diagnostic]:
     words = words_for(scenario)
     shut = [edge for edge in scenario.edges if not _is_ever_open(edge)]
     if shut:
-        names = listed([edge_label(scenario, edge) for edge in shut])
+        names = listed([*dict.fromkeys(edge_label(scenario, edge) for edge in shut)])
         yield Diagnostic(
             "warning",
             f"{counted(len(shut), words.edge)} never open: {names}.",

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QApplication
 
 from tests.app.driving import SLOW_MS, answer_of, ask, choose_file, click, dialogs, enter, hall, named
 from tests.app.views.canvas.hands import Hands, streets
-from tflow_core import Sink, Supply, Window
+from tflow_app.views.results.question_bar import QuestionBar
+from tflow_core import Scenario, Sink, Supply, Window
 from tflow_core.model.editing import put
 
 ION = "".join(f"a contact +{k}00 +{k}60 1 2 1000\na range +{k}00 +{k}60 1 2 1\n" for k in (1, 3))
@@ -102,8 +103,9 @@ def test_no_example_is_cut_off(window, qtbot):
     qtbot.waitUntil(lambda: all(map(is_whole, (*page.cards.values(), *page.examples.values()))))
 
 
-def test_the_usual_questions_lead_and_the_others_are_a_step_further_in(hall_window):
-    bar, solver = hall_window.question_bar, hall_window.workspace.solver
+def test_the_usual_questions_lead_and_the_others_are_a_step_further_in(workspace, qtbot):
+    qtbot.addWidget(bar := QuestionBar(workspace))
+    (solver := workspace.solver).set_live(False)
 
     def listed():
         return [name for k in range(bar.question.count()) if (name := bar.question.itemData(k))]
@@ -111,7 +113,7 @@ def test_the_usual_questions_lead_and_the_others_are_a_step_further_in(hall_wind
     assert listed() == ["one-route", "quickest", "feasibility", "max-flow"]
     ask(bar, "Amount after losses")
     assert solver.question == "lossy" and len(listed()) == 12
-    hall_window.files.new("contacts")
+    workspace.document.reset(Scenario(kind="contacts"))
     assert listed() == ["max-flow", "feasibility", "quickest"]
 
 

@@ -175,4 +175,4 @@ def _measures(subject: Subject, measures: Measures) -> list[Block]:
     if subject.compares and subject.shown.sheets:
         own = "With the plan" if subject.shown.answer is subject.planned else "Left to themselves"
     heads = (Words("Measure"), Words(own), Words("In the best case"))
-    return [Text(about), Table(heads, rows, _MEASURES, "measure", "best").without_empty_columns()]
+    return [Text(about), Table(heads, rows, _MEASURES, "measure").without_empty_columns()]

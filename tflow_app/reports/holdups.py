@@ -17,7 +17,7 @@ _Found = list[tuple[Edge, tuple[str, ...]]]  # each with the figures of its row
 
 
 def holdups(result: Result) -> Section:
-    """The worst first, in the order in which the map names them."""
+    """The worst first."""
     scenario = result.answer.scenario
     noun, heads = words_for(scenario).edge, tuple[str, ...]()
     if isinstance(result.answer.result, OneRouteResult):
@@ -50,7 +50,6 @@ def _road(scenario: Scenario, id: str) -> Edge:
 
 def _queues(result: Result) -> _Found:
     answer, scenario, cells = result.answer, result.answer.scenario, Cells(result.answer.scenario)
-    ranks = {id: rank for rank, id in enumerate(result.bottlenecks_of)}
 
     def harm(queue: Queue) -> float:
         """A crowd that is gone in a moment holds nobody up."""
@@ -62,7 +61,7 @@ def _queues(result: Result) -> _Found:
 
     queues, found = answer.result_as(OneRouteResult).queues, _Found()
     least = max(map(harm, queues), default=0) / _NEGLIGIBLE
-    for queue in sorted(queues, key=lambda queue: (ranks.get(piece(queue), len(ranks)), -harm(queue))):
+    for queue in sorted(queues, key=harm, reverse=True):
         if queue.outgrows or harm(queue) >= least:
             wait = "until it closes" if queue.longest_wait is None else cells.duration(queue.longest_wait)
             reach = rough_length(queue.metres) if queue.outgrows and queue.metres else ""

@@ -30,7 +30,7 @@ from tflow_core.whatif import Outcome, Variant, improvements, rank_contraflows, 
 
 _SECONDS = {"closure": 3, "order": 4, "contraflow": 4, "site": 10, "capacity": 6}  # on the best case
 _SECONDS_FOR_ONE_KIND, _SECONDS_ON_THE_PLAN = 30, 20
-_BOTTLENECKS, _SITES, _MOST_ON_THE_PLAN = 8, 12, 4  # that are tried
+_BOTTLENECKS, _SITES, _MOST_ON_THE_PLAN = 8, 12, 3  # that are tried
 _SOONER = (300, 120, 60, 30)  # seconds by which people might be ready sooner
 _LEAST_GAIN = 100  # An evacuation's times are guesses, so a gain below a hundredth of them is none.
 

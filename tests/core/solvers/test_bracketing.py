@@ -11,7 +11,7 @@ from tests.core.problems.standard.test_warm_start import edited
 from tests.oracle import most_by, random_scenario
 from tflow_core import Cancelled, Edge, Node, Scenario, Sink, Supply, Window, solve
 from tflow_core.model.editing import remove
-from tflow_core.solvers.bracketing import least_time, most_flow, probing
+from tflow_core.solvers.bracketing import least_time, probing
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def always_guided(monkeypatch, grid_only):
     monkeypatch.setattr(probing, "_FEWEST_WINDOWS", 1)
     monkeypatch.setattr(probing, "_MOST_WINDOWS_PER_EDGE", 99)
     monkeypatch.setattr(probing, "_MANY_RELEASES", 1)
-    monkeypatch.setattr(most_flow, "_NODES_PER_SOURCE", 0)
+    monkeypatch.setattr(probing, "_NODES_PER_SOURCE", 0)
 
 
 def town(seed, side=18, sources=20, scale=1):

@@ -12,6 +12,7 @@ from tflow_core.plans.answer import Answer
 from tflow_core.problems.early_arrivals import nodes_without_room
 from tflow_core.problems.request import Request
 from tflow_core.problems.sentences import amount_in, reworded, time_taken
+from tflow_core.problems.standard.warm_start import as_earlier, usable_previous
 from tflow_core.solvers.measuring import overfull_nodes
 from tflow_core.solvers.network import MOST_TICKS, to_network
 from tflow_core.verify.plan import check_plan
@@ -25,7 +26,9 @@ def with_time_for_the_rest(never: Answer, request: Request) -> Answer:
     scenario = never.scenario
     network = to_network(scenario, MOST_TICKS * scenario.resolution)
     request.control.step("Finding the time for the rest")
-    least = LeastTime(network, ceil_div(never.delivered, network.quantum), request.control).search()
+    previous, wanted = usable_previous(scenario, request), ceil_div(never.delivered, network.quantum)
+    earlier = as_earlier(scenario, previous) if previous else None
+    least = LeastTime(network, wanted, request.control, request.gap).search(earlier)
     plan, time = (
         least.plan,
         simplest((least.short if least.enough is None else least.enough) * scenario.resolution),

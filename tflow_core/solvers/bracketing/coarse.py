@@ -23,7 +23,7 @@ _STEPS = 30  # fewer lose too much where flow branches, and more make more piece
 
 class Sketch(NamedTuple):
     plan: Plan  # for the engine to adopt
-    served: Ints  # whether each node can still get something to a sink halfway to the deadline
+    served: Ints  # whether all that each node is given can get to a sink
 
 
 def sketch(network: Network, load: Ints, deadline: int, control: Control) -> Sketch:
@@ -32,7 +32,10 @@ def sketch(network: Network, load: Ints, deadline: int, control: Control) -> Ske
     flow = Preflow(coarse.network, coarse.fine_transit)
     flow.advance(coarse.network.horizon)
     flow.maximise(control)
-    return Sketch(coarse.fine_plan(flow.unsettled_plan()), 2 * flow.cut() > flow.deadline)
+    last = np.ones(network.node_count, dtype=np.int64)
+    np.maximum.at(last, network.supply_node, coarse.network.supplies.end)
+    last[network.sink_node] = flow.deadline
+    return Sketch(coarse.fine_plan(flow.unsettled_plan()), flow.cut() >= last)
 
 
 class _Coarse:

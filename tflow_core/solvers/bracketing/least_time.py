@@ -23,6 +23,7 @@ from tflow_core.solvers.bracketing.probing import (
     WORK_BEFORE_OFFERS,
     Prober,
     changes_before,
+    has_few_sources,
     has_many_releases,
     suits,
 )
@@ -76,7 +77,7 @@ class LeastTime:
     def _by_probes(self, prober: Prober, earlier: Earlier | None) -> Bracket | None:
         static = StaticNetwork(self._network, self._control)
         distances = static.distances()
-        if never := self._if_cut_off(distances < FAR):
+        if never := self._if_cut_off(distances < FAR, earlier):
             return never
         if earlier:
             static.average_until(earlier.deadline)
@@ -104,7 +105,7 @@ class LeastTime:
             self._show()
         return None
 
-    def _if_cut_off(self, has_way: Ints) -> Bracket | None:
+    def _if_cut_off(self, has_way: Ints, earlier: Earlier | None) -> Bracket | None:
         """If too much has no way out or no room, any plan for all the rest is a best one."""
         network = self._network
         supplies = Supplies(*(column[has_way[network.supply_node]] for column in network.supplies))
@@ -112,20 +113,23 @@ class LeastTime:
         rest, cut = (rest, has_way * network.horizon) if rest <= room else (room, np.zeros_like(self._cut))
         if not network.exact or not 0 < rest < self._wanted:
             return None
-        found = LeastTime(replace(network, supplies=supplies), rest, self._control, FIRST_SLACK).search()
+        network = replace(network, supplies=supplies)
+        found = LeastTime(network, rest, self._control, FIRST_SLACK).search(earlier)
         return Bracket(network.horizon, cut, None, found.plan) if found.enough else None
 
     def _learn_from(self, cut: Ints, deadline: int, static: StaticNetwork, prober: Prober) -> bool:
         """After a probe that failed, raise the bound or choose more edges. Returns False if neither works."""
         static.average_until(deadline)
         grown = self._tighten(static, prober, cut, deadline)
-        if self._short < deadline and not grown and prober.unbatch():
+        if self._short >= deadline or (not grown and prober.unbatch()):
             return True
-        if self._short < deadline:
-            # One source with a way out that was not chosen spoils a group. What two share is tight too.
-            shared = np.maximum(cut, np.where(self._cut < self._short, self._cut, deadline))
-            grown = self._tighten(static, prober, shared, deadline) or grown
-        if self._short < deadline and (not grown or changes_before(self._network, deadline)):
+        changes = changes_before(self._network, deadline)
+        if changes and not has_few_sources(self._network):
+            return False
+        # One source with a way out that was not chosen spoils a group. What two share is tight too.
+        shared = np.maximum(cut, np.where(self._cut < self._short, self._cut, deadline))
+        grown = self._tighten(static, prober, shared, deadline) or grown
+        if self._short < deadline and (changes or not grown):
             cut, widened = prober.widen(deadline, self._wanted)
             self._raise_bound(cut, deadline, move=True)
             grown = self._tighten(static, prober, cut, deadline) or widened or grown
@@ -150,11 +154,11 @@ class LeastTime:
             steady = has_many_releases(network)
             for side in sides[-1 if steady else -_GROUPS_TRIED :]:
                 self._tighten(static, prober, side * network.horizon, network.horizon)
+            # Where travel takes much of the time, a static flow names the wrong group. Batches need the right one.
+            if self._short >= alone if steady else self._short < 2 * alone:
+                self._tighten(static, prober, prober.group_held_back(self._short + 1), self._short + 1)
             if self._short < alone:
                 self._tighten(static, prober, farthest, alone - 1)
-            elif steady:
-                # Batches are made for one cut, so it is worth finding a good one first.
-                self._tighten(static, prober, prober.group_held_back(self._short + 1), self._short + 1)
             for _ in range(0 if steady else _PEELINGS):
                 if (cut := self._without_the_nearest(static)) is None:
                     break

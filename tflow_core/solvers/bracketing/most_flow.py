@@ -21,6 +21,7 @@ from tflow_core.solvers.bracketing.probing import (
     NarrowestCut,
     Prober,
     changes_before,
+    has_few_sources,
     has_many_releases,
     suits,
 )
@@ -29,7 +30,6 @@ from tflow_core.solvers.engine.portfolio import attempts_from_zero
 from tflow_core.solvers.engine.preflow import Preflow
 from tflow_core.solvers.network import Network
 
-_NODES_PER_SOURCE = 8  # with more sources than one in this many nodes, a plan needs most of the network
 _WORK_GROWTH = 3  # between offers, so that making them stays a small share of the work
 _NO_LIMIT = 1e40  # above any rate times any duration
 
@@ -55,8 +55,7 @@ class MostFlow:
     def search(self, earlier: Earlier | None = None) -> tuple[Plan, Ints]:
         """Return a plan and a cut. Without a gap, the plan fills the cut."""
         network, start = self._network, earlier.plan if earlier else None
-        few_sources = len(np.unique(network.supply_node)) * _NODES_PER_SOURCE <= network.node_count
-        if (few_sources or has_many_releases(network)) and suits(network):
+        if (has_few_sources(network) or has_many_releases(network)) and suits(network):
             prober = Prober(network, self._control, start)
             if self._by_probes(prober, earlier):
                 return prober.plan(), self._cut.ticks

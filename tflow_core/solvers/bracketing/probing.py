@@ -6,7 +6,6 @@ edges are missing. This is column generation. If it adds nothing, as can happen 
 is let loose on the whole network to find them. The choice of edges affects the speed, and never the answer.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +17,6 @@ from tflow_core.solvers.bracketing.batching import batched
 from tflow_core.solvers.bracketing.coarse import Sketch, sketch
 from tflow_core.solvers.bracketing.static import StaticNetwork
 from tflow_core.solvers.bracketing.subnetwork import Subnetwork
-from tflow_core.solvers.engine.portfolio import attempts_from_zero
 from tflow_core.solvers.engine.preflow import Preflow
 from tflow_core.solvers.network import Network, Supplies
 
@@ -28,7 +26,11 @@ WORK_BEFORE_OFFERS = 500_000  # kernel steps; a quicker solve is over before an 
 _FEWEST_WINDOWS = 1000  # on a smaller network, the engine is done before a choice of edges would pay off
 _MOST_WINDOWS_PER_EDGE = 3  # with more, as in a contact plan, static flows say little
 _MANY_RELEASES = 500
+_NODES_PER_SOURCE = 8  # with more sources than one in this many nodes, a plan needs most of the network
 _LEAST_PROVEN = 10  # a probe ends once a cut proves one part in this many of what is missing
+_PROBING_PER_ARC = (
+    8000  # kernel steps: five times the most seen on roads, so a probe that needs more has stalled
+)
 _WIDENING_PER_ARC = 40  # kernel steps: enough for a few searches of the whole network
 
 
@@ -42,6 +44,11 @@ def changes_before(network: Network, deadline: int) -> bool:
     """Whether a window opens or closes in time to matter by the deadline."""
     latest = deadline - network.transit
     return bool((((network.start > 0) & (network.start < latest)) | (network.end < latest)).any())
+
+
+def has_few_sources(network: Network) -> bool:
+    """Whether a plan is likely to need only a small part of the network."""
+    return len(np.unique(network.supply_node)) * _NODES_PER_SOURCE <= network.node_count
 
 
 def has_many_releases(network: Network) -> bool:
@@ -92,7 +99,7 @@ class Prober:
         else:
             self._flow = self._new_flow(part, deadline, tightest, slack)
         self._start, self._deadline = None, deadline
-        cut = self._push(self._flow, wanted, math.inf)
+        cut = self._push(self._flow, wanted, _PROBING_PER_ARC)
         return None if self._flow.delivered >= wanted else part.whole_cut(cut)
 
     def unbatch(self) -> bool:
@@ -108,7 +115,7 @@ class Prober:
         Returns the narrowest cut that was found there, and whether any edge is new.
         """
         flow = Preflow.starting_from(self._network, deadline, self.flow_so_far(), self._control)
-        cut = self._push(flow, wanted, _WIDENING_PER_ARC * len(flow.graph.arcs))
+        cut = self._push(flow, wanted, _WIDENING_PER_ARC)
         if grown := self.add((plan := flow.unsettled_plan()).edge):
             self._start, self._flow = plan, None
         return cut, grown
@@ -133,9 +140,9 @@ class Prober:
 
     def _new_flow(self, part: Subnetwork, deadline: int, tightest: Ints | None, slack: int) -> Preflow:
         start, self._flow, network = self.flow_so_far(), None, part.network
-        # A flow for a later deadline has longer batches, so little of it would be kept.
-        afresh = (start is None or deadline < self._deadline) and self._load is not None
-        afresh = afresh and has_many_releases(network)
+        # A flow for other batches would be in fragments by the time that it fitted.
+        afresh = (not self._deadline or deadline < self._deadline) and self._load is not None
+        afresh = afresh and has_many_releases(network) and (tightest is not None or start is None)
         if afresh and tightest is not None:
             ticks = StaticNetwork(network, self._control).continued(tightest[part.nodes].clip(0, deadline))
             batches = batched(network.releases, ticks, deadline, slack)
@@ -153,16 +160,17 @@ class Prober:
         load[self.critical] += load.max()
         return sketch(network, load[network.edge], deadline, self._control)
 
-    def _push(self, flow: Preflow, wanted: int, most_work: float) -> Ints:
+    def _push(self, flow: Preflow, wanted: int, work_per_arc: int) -> Ints:
         """Stop once a cut shows a fair part of the shortfall, since the last quanta take the longest."""
         narrowest = NarrowestCut(flow.network, flow.deadline)
+        most_work = flow.work + work_per_arc * len(flow.graph.arcs)
 
         def is_settled(cut: Ints) -> bool:
             narrowest.consider(cut)
             proven, missing = wanted - narrowest.capacity, wanted - flow.delivered
             return missing <= 0 or proven * _LEAST_PROVEN >= missing or flow.work > most_work
 
-        if flow.maximise(self._control, attempts_from_zero(flow.network, flow.deadline), is_settled):
+        if flow.maximise(self._control, (), is_settled):
             narrowest.consider(flow.cut())
         return narrowest.ticks
 

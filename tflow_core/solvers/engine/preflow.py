@@ -161,7 +161,8 @@ class Preflow:
             control.step("Finding routes", self.delivered / wanted)
             return may_stop is not None and may_stop(graph.nodes["ceiling"][:-1])
 
-        if not self._discharge(report, self._open_sinks, alternatives or self._by_delay()):
+        alternatives = self._by_delay() if alternatives is None else alternatives
+        if not self._discharge(report, self._open_sinks, alternatives):
             return False
         # No path leads from the excess across a minimum cut, so later work can stay on this side of it.
         self.graph.nodes["floor"][:-1] = self.cut()

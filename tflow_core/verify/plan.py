@@ -145,13 +145,17 @@ class _Ledger:
     def __init__(
         self, node: Ints, time: Ints, changes: Ints, making: Ints, supplies: Ints, node_count: int
     ) -> None:
-        span, count = largest(time) + 1, max(len(time), 1)
+        time_bits, place_bits = largest(time).bit_length(), len(time).bit_length()
         # Sorting values is several times quicker than sorting positions.
-        if span * node_count * count < 2**62:
-            order = np.sort((node * span + time) * count + np.arange(len(time))) % count
+        if node_count.bit_length() + time_bits + place_bits < 63:
+            keys = (node << time_bits | time) << place_bits | np.arange(len(time))
+            keys.sort()
+            order = keys & (1 << place_bits) - 1
+            keys >>= place_bits
+            self.node, time = keys >> time_bits, keys & (1 << time_bits) - 1
         else:
             order = np.lexsort((time, node))
-        self.node = node[order]
+            self.node, time = node[order], time[order]
 
         def in_order(values: Ints, first: int) -> Ints:
             column = np.zeros(len(time), values.dtype)
@@ -159,7 +163,7 @@ class _Ledger:
             return column[order]
 
         # A node's changes add up to nothing, so one running total serves all nodes.
-        lasts = np.diff(time[order], append=0)
+        lasts = np.diff(time, append=0)
         self.inflow = np.cumsum(in_order(changes, 0)) * lasts  # until the next entry
         self.supply = in_order(supplies, len(changes) + len(making))
         if len(making):

@@ -71,7 +71,8 @@ class LeastTime:
             prober = Prober(self._network, self._control, start)
             if found := self._by_probes(prober, earlier):
                 return found
-            start, first = prober.flow_so_far(), self._short
+            start, first = prober.flow_so_far(), self._short + 1 + int((self._short + 1) * self._gap)
+            first = min(first, self._network.horizon)
         return self._by_bisection(start, first)
 
     def _by_probes(self, prober: Prober, earlier: Earlier | None) -> Bracket | None:
@@ -98,7 +99,7 @@ class LeastTime:
                 self._record(plan, min(deadline, max(self._end_of(plan), least)))
             else:
                 probes_left -= 1
-                if not self._learn_from(cut, deadline, static, prober):
+                if prober.stalled or not self._learn_from(cut, deadline, static, prober):
                     return None
             if self._best and self._is_within(self._gap):
                 return self._best._replace(short=self._short, cut=self._cut)
@@ -125,7 +126,7 @@ class LeastTime:
             return True
         changes = changes_before(self._network, deadline)
         if changes and not has_few_sources(self._network):
-            return False
+            return False  # Static cuts fall short here, and the chosen edges are half the network anyway.
         # One source with a way out that was not chosen spoils a group. What two share is tight too.
         shared = np.maximum(cut, np.where(self._cut < self._short, self._cut, deadline))
         grown = self._tighten(static, prober, shared, deadline) or grown
@@ -145,24 +146,24 @@ class LeastTime:
         # The last to be ready at the farthest source cannot be in sooner, even on empty roads.
         farthest = np.maximum(alone - 1 - distances, 0)
         self._raise_bound(farthest, alone - 1)
-        if spread:
-            load, sides = static.spread(
-                distances, self._wanted, max(alone, self._short), network.horizon // 2
-            )
-            prober.expect(load)
-            prober.add(static.nearest())
-            steady = has_many_releases(network)
-            for side in sides[-1 if steady else -_GROUPS_TRIED :]:
-                self._tighten(static, prober, side * network.horizon, network.horizon)
-            # Where travel takes much of the time, a static flow names the wrong group. Batches need the right one.
-            if self._short >= alone if steady else self._short < 2 * alone:
-                self._tighten(static, prober, prober.group_held_back(self._short + 1), self._short + 1)
-            if self._short < alone:
-                self._tighten(static, prober, farthest, alone - 1)
-            for _ in range(0 if steady else _PEELINGS):
-                if (cut := self._without_the_nearest(static)) is None:
-                    break
-                self._tighten(static, prober, cut, self._short)
+        if not spread:
+            return True
+        load, sides = static.spread(distances, self._wanted, max(alone, self._short), network.horizon // 2)
+        prober.expect(load)
+        prober.add(static.nearest())
+        steady = has_many_releases(network)
+        for side in sides[-1 if steady else -_GROUPS_TRIED :]:
+            self._tighten(static, prober, side * network.horizon, network.horizon)
+        # Batches are made for one cut, so that must be good. Otherwise a static flow's group will do, unless
+        # travel takes half of the time.
+        if self._short >= alone if steady else self._short < 2 * alone:
+            self._tighten(static, prober, prober.group_held_back(self._short + 1), self._short + 1)
+        if self._short < alone:
+            self._tighten(static, prober, farthest, alone - 1)
+        for _ in range(0 if steady else _PEELINGS):
+            if (cut := self._without_the_nearest(static)) is None:
+                break
+            self._tighten(static, prober, cut, self._short)
         return True
 
     def _without_the_nearest(self, static: StaticNetwork) -> Ints | None:
@@ -205,6 +206,8 @@ class LeastTime:
                 return Bracket(0, flow.cut(), 0, flow.plan(control))
             if flow.delivered < wanted:
                 break
+            if deadline <= (self._short + 1) * (1 + self._gap) and self._short:
+                return Bracket(self._short, self._cut, deadline, flow.plan(control))
             enough, deadline, back = flow, max(deadline - back, 0), 4 * back
         flow, cut = least_deadline(flow, wanted, control, enough, self._is_close)
         if flow.delivered >= wanted:

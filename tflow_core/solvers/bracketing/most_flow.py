@@ -90,6 +90,8 @@ class MostFlow:
                 return True
             if self._offer and number.bit_count() == 1:
                 self._offer(prober.plan(), self._cut.ticks)
+            if prober.stalled:
+                break
             grown = tighten(failed)
             if self._cut.capacity >= wanted and not grown and prober.unbatch():
                 continue

@@ -3,7 +3,8 @@
 The engine works on a chosen part of the network. If that falls short, its cut names a group of sources, and
 the best static flow for that group on the whole network either proves that they cannot make it or shows which
 edges are missing. This is column generation. If it adds nothing, as can happen where edges change, the flow
-is let loose on the whole network to find them. The choice of edges affects the speed, and never the answer.
+is let loose on the whole network to find them. A probe only pushes: the chosen edges have few cycles, so the
+engine's other attempts would not end sooner. The choice of edges affects the speed, and never the answer.
 """
 
 from dataclasses import replace
@@ -27,10 +28,9 @@ _FEWEST_WINDOWS = 1000  # on a smaller network, the engine is done before a choi
 _MOST_WINDOWS_PER_EDGE = 3  # with more, as in a contact plan, static flows say little
 _MANY_RELEASES = 500
 _NODES_PER_SOURCE = 8  # with more sources than one in this many nodes, a plan needs most of the network
+_ROOMY = 10  # with slack of one part in this many, a flow in long steps leaves little or nothing to do
 _LEAST_PROVEN = 10  # a probe ends once a cut proves one part in this many of what is missing
-_PROBING_PER_ARC = (
-    8000  # kernel steps: five times the most seen on roads, so a probe that needs more has stalled
-)
+_PROBING_PER_ARC = 8000  # kernel steps, several times what roads take; a probe that needs more has stalled
 _WIDENING_PER_ARC = 40  # kernel steps: enough for a few searches of the whole network
 
 
@@ -67,6 +67,8 @@ class Prober:
         self._flow: Preflow | None = None
         self._batches: Supplies | None = None  # what the engine is given in place of the true supplies
         self._deadline, self._grown = 0, False
+        self.stalled = False
+        """Whether the last probe was given up, with neither a plan nor a proof."""
         self.critical: Ints = np.zeros(0, dtype=np.int64)
         """The edges that the tightest group needs. A sketch loses no time on them."""
         if start is not None:
@@ -99,7 +101,9 @@ class Prober:
         else:
             self._flow = self._new_flow(part, deadline, tightest, slack)
         self._start, self._deadline = None, deadline
-        cut = self._push(self._flow, wanted, _PROBING_PER_ARC)
+        most_work = self._flow.work + _PROBING_PER_ARC * len(self._flow.graph.arcs)
+        cut = self._push(self._flow, wanted, most_work)
+        self.stalled = self._flow.work > most_work
         return None if self._flow.delivered >= wanted else part.whole_cut(cut)
 
     def unbatch(self) -> bool:
@@ -115,7 +119,7 @@ class Prober:
         Returns the narrowest cut that was found there, and whether any edge is new.
         """
         flow = Preflow.starting_from(self._network, deadline, self.flow_so_far(), self._control)
-        cut = self._push(flow, wanted, _WIDENING_PER_ARC)
+        cut = self._push(flow, wanted, _WIDENING_PER_ARC * len(flow.graph.arcs))
         if grown := self.add((plan := flow.unsettled_plan()).edge):
             self._start, self._flow = plan, None
         return cut, grown
@@ -140,10 +144,15 @@ class Prober:
 
     def _new_flow(self, part: Subnetwork, deadline: int, tightest: Ints | None, slack: int) -> Preflow:
         start, self._flow, network = self.flow_so_far(), None, part.network
-        # A flow for other batches would be in fragments by the time that it fitted.
-        afresh = (not self._deadline or deadline < self._deadline) and self._load is not None
-        afresh = afresh and has_many_releases(network) and (tightest is not None or start is None)
-        if afresh and tightest is not None:
+        steady, first = has_many_releases(network), not self._deadline
+        if steady and tightest is not None:
+            # A flow for other batches would be in fragments by the time that it fitted.
+            afresh = first or deadline < self._deadline
+        else:
+            roomy = slack * _ROOMY >= deadline and not has_few_sources(self._network)
+            afresh = start is None and (steady or roomy)
+        afresh = afresh and self._load is not None
+        if afresh and steady and tightest is not None:
             ticks = StaticNetwork(network, self._control).continued(tightest[part.nodes].clip(0, deadline))
             batches = batched(network.releases, ticks, deadline, slack)
             self._batches = batches._replace(node=part.nodes[batches.node])
@@ -160,10 +169,9 @@ class Prober:
         load[self.critical] += load.max()
         return sketch(network, load[network.edge], deadline, self._control)
 
-    def _push(self, flow: Preflow, wanted: int, work_per_arc: int) -> Ints:
+    def _push(self, flow: Preflow, wanted: int, most_work: int) -> Ints:
         """Stop once a cut shows a fair part of the shortfall, since the last quanta take the longest."""
         narrowest = NarrowestCut(flow.network, flow.deadline)
-        most_work = flow.work + work_per_arc * len(flow.graph.arcs)
 
         def is_settled(cut: Ints) -> bool:
             narrowest.consider(cut)

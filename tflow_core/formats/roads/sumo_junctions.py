@@ -2,16 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from xml.etree import ElementTree
 
 from tflow_core.formats.context import BadValue
-from tflow_core.formats.roads.movements import Movement, allow_only, lane_rate, rate_of_a_lane
+from tflow_core.formats.roads.movements import (
+    SATURATION_FLOW,
+    Movement,
+    allow_only,
+    lane_rate,
+    rate_of_a_lane,
+)
 from tflow_core.formats.roads.network import Link, RoadNetwork
 from tflow_core.formats.safe_xml import Element
 from tflow_core.formats.values import required_quantity
 from tflow_core.model.numbers import Number, ratio
 
 _GO = "GgsoO"  # green, green that yields, a green arrow after stopping, and a signal that is off
+_METRES_A_VEHICLE = 7.5
+_IN_THE_JUNCTION = (
+    2  # vehicles a lane that get past one signal while the next is red, besides those on the link
+)
+_LONGEST_CYCLE = 600  # seconds; a longer program is no ordinary signal's
 
 
 def admits(element: ElementTree.Element, vehicle: str) -> bool:
@@ -28,6 +40,7 @@ class Junctions:
         self.car_lanes: dict[str, set[str]] = {}  # by edge id: the indices of the lanes that admit cars
         self.connections: list[Element] = []
         self._programs: dict[str, list[tuple[Number, str]]] = {}
+        self._offsets: dict[str, int] = {}  # of the programs with fixed times
 
     def add_program(self, program: Element) -> None:
         """As in SUMO, a signal's last program is the one that runs."""
@@ -35,10 +48,18 @@ class Junctions:
             (required_quantity(phase.get("duration"), "phase's duration"), phase.get("state", ""))
             for phase in program.findall("phase")
         ]
+        self._offsets.pop(program.get("id", ""), None)
+        if program.get("type", "static") == "static":
+            with suppress(ValueError, OverflowError):  # It may be "begin".
+                self._offsets[program.get("id", "")] = round(float(program.get("offset", "0")))
 
     def apply(self, network: RoadNetwork) -> None:
         links = {link.id: link for link in network.links}
         rates: dict[tuple[Link, Link], dict[int, Number]] = defaultdict(dict)
+        leaving = defaultdict(list)
+        for connection in self.connections:
+            if connection.get("to") in links and admits(connection, "passenger"):
+                leaving[connection.get("from", "")].append(connection)
         for connection in self.connections:
             start, end = links.get(connection.get("from", "")), links.get(connection.get("to", ""))
             lane, onto = connection.get("fromLane", "0"), connection.get("toLane", "0")
@@ -46,7 +67,10 @@ class Junctions:
                 continue
             with network.notes.skipping(connection.line):
                 if lane in self.car_lanes[start.id] and onto in self.car_lanes[end.id]:
-                    rate = lane_rate(rate_of_a_lane(start), self._green(connection, network))
+                    green = min(
+                        self._green(connection, network), self._clear(connection, end, leaving[end.id])
+                    )
+                    rate = lane_rate(rate_of_a_lane(start), green)
                     number = int(required_quantity(lane, "lane's index"))
                     rates[start, end][number] = max(rate, rates[start, end].get(number, 0))
         allow_only(network, {turn: _movement(lanes) for turn, lanes in rates.items()}, network.positions)
@@ -63,6 +87,27 @@ class Junctions:
         if any(index >= len(state) for _, state in phases):
             raise BadValue("a connection's signal is not in its program, so the turn is banned")
         return ratio(sum(duration for duration, state in phases if state[index] in _GO), cycle)
+
+    def _clear(self, connection: Element, link: Link, onward: list[Element]) -> Number:
+        """The most of its cycle that a signal can use, if the next stands at the end of this link.
+
+        While that one is red, only as many get through as the link holds.
+        """
+        own, next_ones = self._seconds(connection), [self._seconds(each) for each in onward]
+        if not (own and next_ones) or any(len(each) != len(own) for each in next_ones):
+            return 1
+        together = sum(go and any(then) for go, *then in zip(own, *next_ones, strict=True))
+        room = int((link.length or 0) // _METRES_A_VEHICLE) + _IN_THE_JUNCTION
+        return ratio(together + ratio(3600 * room, SATURATION_FLOW), len(own))
+
+    def _seconds(self, connection: Element) -> list[bool]:
+        """Whether it is green in each second of a fixed cycle. Empty if it has none."""
+        signal, index = connection.get("tl", ""), connection.get("linkIndex", "")
+        phases = self._programs[signal] if signal in self._offsets and index.isdecimal() else []
+        if len(index) > 9 or not 1 <= sum(duration for duration, _ in phases) <= _LONGEST_CYCLE:
+            return []
+        green = [state[int(index) :][:1] in _GO for duration, state in phases for _ in range(round(duration))]
+        return [green[(second - self._offsets[signal]) % len(green)] for second in range(len(green))]
 
 
 def _movement(lanes: Mapping[int, Number]) -> Movement:

@@ -26,6 +26,18 @@ def test_sumo_turns_have_their_own_lanes_and_share_of_green(tmp_path):
     assert time(load(tmp_path / "a.net.xml", turns=False), 1, "c") == 21
 
 
+@pytest.mark.parametrize(("offset", "seconds"), [(0, 420), (38, 2553)])
+def test_sumo_signals_in_a_row_pass_only_what_fits_between_them(tmp_path, offset, seconds):
+    text = "".join(f'<junction id="{id}" x="{x}" y="0"/>' for x, id in enumerate("ajkb"))
+    for id, metres in (("aj", 100), ("jk", 10), ("kb", 90)):
+        text += f'<edge id="{id}" from="{id[0]}" to="{id[1]}"><lane speed="10" length="{metres}"/></edge>'
+    for id, roads, start in (("j", 'from="aj" to="jk"', 0), ("k", 'from="jk" to="kb"', offset)):
+        text += f"""<connection {roads} tl="{id}" linkIndex="0"/><tlLogic id="{id}" offset="{start}">
+            <phase duration="36" state="G"/><phase duration="40" state="r"/></tlLogic>"""
+    (tmp_path / "a.net.xml").write_text(f"<net>{text}</net>")
+    assert time(load(tmp_path / "a.net.xml"), 100, "b") == pytest.approx(seconds, abs=3)  # 3 in each cycle
+
+
 @pytest.fixture
 def gmns(tmp_path):
     def gmns(**tables):

@@ -17,7 +17,7 @@ _DISTRICTS_SHOWN, _OTHERS_SHOWN = 30, 5  # --json has them all
 
 
 def plan_lines(scenario: Scenario, result: OneRouteResult) -> list[str]:
-    districts = [_district(scenario, district) for district in result.districts]
+    districts = [f"{number}. {_district(scenario, each)}" for number, each in enumerate(result.districts, 1)]
     queues = [_queue(scenario, queue) for queue in result.queues]
     posts = [f"{rank}. {post.name}: {post.instruction}" for rank, post in enumerate(result.posts, 1)]
     return [

@@ -24,17 +24,13 @@ from tflow_core.problems.standard.quickest import find_least_time, limited_suppl
 from tflow_core.results import OneRouteResult, Outcome, OwnRoad, SourceRoute
 from tflow_core.solvers.engine.kernels.records import Records
 from tflow_core.solvers.measuring import overfull_nodes
-from tflow_core.solvers.routing.planning import Choice, Planner
+from tflow_core.solvers.routing.planning import Choice, Planner, least_wait
 from tflow_core.solvers.routing.roads import Roads
 from tflow_core.solvers.routing.simulation import Run, Simulator
 from tflow_core.solvers.routing.warm_up import warm_up
 from tflow_core.study.derived import Derived
 from tflow_core.verify.plan import check_plan, fail
 from tflow_core.verify.single_routes import check_single_routes
-
-_SHORTEST_WAIT = (
-    2000  # Waits below this part of the whole time are not noted, which saves most of the memory.
-)
 
 
 def plan_one_route(scenario: Scenario, request: Request) -> Answer:
@@ -61,7 +57,7 @@ def plan_one_route(scenario: Scenario, request: Request) -> Answer:
 def simulate_unmanaged(scenario: Scenario, request: Request) -> Answer:
     """What happens if each source takes its quickest way to the nearest exit."""
     job = _Job(scenario, request, managed=False)
-    found = job.answer(Choice(job.planner.left_alone))
+    found = job.answer(job.planner.choice(job.planner.left_alone))
     if request.listener and request.options["prove"] and isinstance(found, Answer):
         request.offer(with_best(found, None))
     return job.finish(found)
@@ -88,6 +84,9 @@ class _Job:
                 "and this question cannot hold people back, since all leave as soon as they are ready; "
                 "raise or clear the storage there, or ask for the least time (quickest)"
             )
+        if self.managed:  # only now, so that the first plan need not wait for it
+            alone = self._outcome(self.planner.left_alone)
+            found = replace(found, result=replace(found.result_as(OneRouteResult), left_alone=alone))
         best = None
         if request.options["prove"]:
             request.control.step("Proving the best possible time")
@@ -99,9 +98,9 @@ class _Job:
         scenario, planner, roads = self.scenario, self.planner, self.simulator.roads
         self.request.control.step("Checking the plan")
         if self.simulator is not planner.simulator:
-            choice = choice._replace(run=self.simulator.run(choice.run.routing))
-        run = choice.run
-        plan, waits = self.simulator.record(run, max(run.score.ticks // _SHORTEST_WAIT, 1))
+            delayed = self.simulator.run_and_record(choice.run.routing, least_wait(choice.run.score))
+            choice = Choice(*delayed, choice.district)
+        run, (plan, waits), _ = choice
         if overfull := overfull_nodes(scenario, plan):
             return overfull
         self.request.control.check()
@@ -125,7 +124,6 @@ class _Job:
             time_to(curve, ratio(9 * supply, 10), scenario.resolution),
             self._turned_away(run),
             self._own_road(run),
-            self._outcome(planner.left_alone) if self.managed else None,
         )
         return Answer(
             scenario,
@@ -139,6 +137,7 @@ class _Job:
             curve=tuple(curve),
             warnings=tuple(self.orders.warnings),
             result=result,
+            question="one-route" if self.managed else "unmanaged",
             solver_state=Simulated(roads, planner.packet_count, run, last_gone),
         )
 

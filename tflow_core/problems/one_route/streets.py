@@ -123,8 +123,25 @@ class Streets:
         """Such as "on Ringstraße from the west"."""
         found, line = self.scenario.edges[edge], self.ends(edge)
         if not (line and self.outdoors):
-            return f"from {found.name or self.scenario.node(found.tail).label}"
-        return f"{f'on {found.name} ' if found.name else ''}from the {compass(line[-1], line[-2])}"
+            return f"from {found.name or node_label(self.scenario, found.tail)}"
+        name = "the ramp" if found.kind.endswith("_link") else found.name
+        return f"{f'on {name} ' if name else ''}from the {compass(line[-1], line[-2])}"
+
+    def approaches(self, one: int, other: int) -> tuple[str, str]:
+        """The same for two roads into one junction, told apart as their drivers see them."""
+        first, second = self.approach(one), self.approach(other)
+        if first != second or not (self.ends(one) and self.ends(other)):
+            return first, second
+        (x, y), (u, v) = (np.subtract(*self.ends(edge)[:-3:-1]).tolist() for edge in (one, other))
+        sides = ("right", "left") if x * v < y * u else ("left", "right")
+        return f"{first} by the {sides[0]} branch", f"by the {sides[1]} branch"
+
+    def goes_on(self, coming: int, going: int) -> bool:
+        """Whether it is the way that people would take anyway: straight on, or along the same street."""
+        name = self.scenario.edges[coming].name
+        return self.turn(coming, going).startswith("straight on") or (
+            self.outdoors and name != "" and name == self.scenario.edges[going].name
+        )
 
     def _fork(self, coming: int, going: int, others: Iterable[int]) -> str:
         before, after = self.ends(coming), self.ends(going)
@@ -141,7 +158,8 @@ class Streets:
         before, after, name = self.ends(coming), self.ends(going), self.scenario.edges[going].name
         if not (before and after and self.outdoors):
             found = self.scenario.edges[going]
-            return f"by {found.name}" if found.name else f"towards {self.scenario.node(found.head).label}"
+            is_news = found.name and found.name not in self.approach(coming)
+            return f"by {found.name}" if is_news else f"towards {node_label(self.scenario, found.head)}"
         x, y = before[-1][0] - before[-2][0], before[-1][1] - before[-2][1]
         u, v = after[1][0] - after[0][0], after[1][1] - after[0][1]
         ahead, left = x * u + y * v, x * v - y * u
@@ -150,4 +168,6 @@ class Streets:
             side, by = self._fork(coming, going, others) or "straight on", "along"
         elif abs(left) < -_DIAGONAL * ahead:
             side, by = "back", "along"
+        if self.scenario.edges[going].kind.endswith("_link"):
+            return f"{side} onto the ramp"
         return f"{side} {by} {name}" if name else f"{side} to the {compass(after[0], after[1])}"

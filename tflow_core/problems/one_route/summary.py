@@ -39,7 +39,7 @@ def _amount(answer: Answer, amount: Number | None) -> str:
 
 def _outcome(answer: Answer, result: OneRouteResult) -> list[str]:
     scenario = answer.scenario
-    how = "With this plan" if result.left_alone else "Left to themselves"
+    how = "Left to themselves" if answer.question == "unmanaged" else "With this plan"
     if answer.feasible:
         verb = "is" if answer.delivered == 1 else "are"
         takes = time_taken(answer, answer.time or 0)

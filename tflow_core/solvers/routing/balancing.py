@@ -6,6 +6,10 @@ can pass by the best time so far. Each source in turn takes the route that adds 
 round to round, the sum comes to measure the fullest edge. After each round a simulation says which queues
 really held the last people up, and those edges count as narrower from then on.
 
+Vehicles also pay where their stream crosses or parts from another. The simulation lets those pass freely, but
+on real roads they give way, block each other and can lock. So the best round is the one whose time is least
+after a surcharge for them.
+
 The effort is a count of edges looked at, never a time, so the result is the same on every machine.
 """
 
@@ -15,22 +19,40 @@ from typing import NamedTuple
 import numpy as np
 
 from tflow_core.control import Control
-from tflow_core.model.columns import Ints
+from tflow_core.model.columns import Ints, times, total
 from tflow_core.model.grid import FOREVER
 from tflow_core.solvers.routing.searching import Router
-from tflow_core.solvers.routing.simulation import Run, Simulator
+from tflow_core.solvers.routing.simulation import Routing, Run, Simulator
 
 
 class Round(NamedTuple):
     squarings: int  # p is 2 to this power
     travel: float  # the weight of the mean travel time, against that of the time on one full edge
+    parting: float  # likewise, of everyone sharing a road with a stream that then parts from them
     learns: bool = True
 
 
-_OPENING = (Round(1, 3, False), Round(2, 3, False), Round(3, 3, False), Round(3, 3))
-_CYCLE = (Round(3, 3), Round(4, 3), Round(4, 1.5), Round(5, 1.5), Round(5, 0.75))
+class Trial(NamedTuple):
+    """A simulated routing, and by what share its conflicts and detours should count against its time."""
+
+    run: Run
+    friction: float
+
+    @property
+    def rank(self) -> tuple[int, float, int]:
+        """Less is better."""
+        stranded, ticks, total_ticks = self.run.score
+        return stranded, ticks * (1 + self.friction), total_ticks
+
+
+_OPENING = (Round(1, 3, 0.5, False), Round(2, 3, 1, False), Round(3, 3, 1, False), Round(3, 3, 1))
+_CYCLE = (Round(3, 3, 2), Round(4, 3, 1), Round(4, 1.5, 1), Round(5, 1.5, 0.5), Round(5, 0.75, 0.5))
+_CROSSING = 4  # times the weight of parting
+# A plan may take this share longer to spare everyone one parting, or travel for the whole of the time.
+_PARTING_FRICTION, _TRAVEL_FRICTION = 0.15, 0.1
 _MOST_ROUNDS, _ROUNDS_A_SOURCE = 64, 3
 _OWN_SEARCH_WORK = 1_500_000  # a round, for searches that serve one large source each
+_PARTY_SIZES = (1, 4, 8)  # of the large sources that are lifted together, round by round
 _BATCHES = 16  # The small sources share one search for each batch.
 _LOSS = 200.0  # the price of leaving everyone behind, against 1 for doubling the time
 _LEARNING = 0.3  # the part of an estimate's error that one round corrects
@@ -52,11 +74,11 @@ class Balancer:
         self._narrowing = np.ones(len(edges))
         self.turn = self._margin = 0
 
-    def rounds(self, sweep: Callable[[], None], most_work: int, control: Control) -> Iterator[Run]:
-        """Yield the best run so far after each round of `sweep`, beginning with the routes as they are."""
+    def rounds(self, sweep: Callable[[], None], most_work: int, control: Control) -> Iterator[Trial]:
+        """Yield the routes as they are, and then after each round of `sweep`."""
         router = self.router
         best = run = self.simulator.run(router.routing())
-        yield best
+        yield self._trial(run)
         began = router.work
         for number in range(min(_MOST_ROUNDS, _ROUNDS_A_SOURCE * len(router.routes))):
             if number >= len(_OPENING) and router.work - began > most_work:
@@ -72,7 +94,14 @@ class Balancer:
             sweep()
             run = self.simulator.run(router.routing())
             router.work += run.work
-            yield (best := run if run.score < best.score else best)
+            best = run if run.score < best.score else best
+            yield self._trial(run)
+
+    def _trial(self, run: Run) -> Trial:
+        router, roads = self.router, self.roads
+        travel = total(times(router.loads["amount"], roads.edges["transit"])) / roads.supply
+        conflicts = router.conflicts(_CROSSING * _PARTING_FRICTION, _PARTING_FRICTION)
+        return Trial(run, conflicts + _TRAVEL_FRICTION * travel / max(run.score.ticks, travel, 1))
 
     def set_prices(self, best: Run, setting: Round = _OPENING[0]) -> None:
         """Aim at the time of the best run, or at a later one while that leaves people behind."""
@@ -92,6 +121,8 @@ class Balancer:
         router.loads["scale"] = self._narrowing / volume
         router.prices["squarings"], router.prices["per_tick"] = setting.squarings, 1 / ticks
         router.prices["travel"] = setting.travel / (ticks * roads.supply)
+        router.prices["parting"] = setting.parting / roads.supply
+        router.prices["crossing"] = _CROSSING * setting.parting / roads.supply
         router.prices["loss"] = _LOSS / roads.supply
         self._margin = int(ticks * _MARGINS[self.turn % len(_MARGINS)])
 
@@ -126,18 +157,42 @@ class Balancer:
         if len(sources) > 4 * own:
             own = min(own, int((amounts[sources] * 4 * own > self.roads.supply).sum()))
         large, small = sources[:own], sources[own:]
-        for source in self.shuffled(large).reshape(-1, 1):
+        for party in self._parties(self.shuffled(large)):
             control.check()
-            old, _ = router.lift(source)
-            self.expect(source)
-            router.search(nodes[source], int(amounts[source[0]]))
-            router.move(source, old, if_cheaper=False)
-            router.move(source, router.ways(source))
+            self._reroute(party)
         for batch in np.array_split(self.shuffled(small), min(_BATCHES, len(small))) if len(small) else ():
             control.check()
             self.expect(batch)
             router.search(nodes[batch], int(amounts[batch].sum()) // len(batch))
             router.move(batch, router.ways(batch))
+
+    def _parties(self, sources: Ints) -> Iterator[Ints]:
+        """Each source alone or, in some rounds, together with others whose routes are most like its own.
+
+        A stream's conflicts only end when all of it moves, and two streams can only swap if both are lifted.
+        """
+        size = _PARTY_SIZES[self.turn % len(_PARTY_SIZES)]
+        if size == 1 or len(sources) < 2:
+            yield from sources.reshape(-1, 1)
+            return
+        router = self.router
+        for first in sources[::size].tolist():
+            routes, hops = Routing(router.routes[sources], router.hops).packed()
+            marked = np.zeros(len(router.loads), np.int64)
+            marked[router.edges_of(router.routes[first])] = 1
+            shared = np.add.reduceat(marked[hops], routes["first"])
+            yield sources[np.sort(np.argsort(-shared, kind="stable")[:size])]
+
+    def _reroute(self, party: Ints) -> None:
+        """Lift these sources, and put them back one by one on their cheapest routes if that gains in all."""
+        router, records = self.router, self.roads.sources
+        old, cost = router.lift(party)
+        for source in party.reshape(-1, 1):
+            self.expect(source)
+            router.search(records["node"][source], int(records["amount"][source[0]]))
+            cost -= router.move(source, router.ways(source), if_cheaper=False)
+        if cost <= 0:
+            router.move(party, old, if_cheaper=False)
 
     def shuffled(self, sources: Ints) -> Ints:
         """In another order each round, by a hash that no library can change."""

@@ -8,25 +8,39 @@ import numpy as np
 
 from tflow_core.control import Control
 from tflow_core.model.columns import Ints
-from tflow_core.solvers.routing.balancing import Balancer
+from tflow_core.solvers.routing.balancing import Balancer, Trial
+from tflow_core.solvers.routing.gathering import gathered
 from tflow_core.solvers.routing.grouping import Grouping
 from tflow_core.solvers.routing.neighbours import Neighbours, neighbours_of
 from tflow_core.solvers.routing.polishing import polished
 from tflow_core.solvers.routing.roads import Roads
 from tflow_core.solvers.routing.searching import Router
-from tflow_core.solvers.routing.simulation import Run, Simulator
+from tflow_core.solvers.routing.simulation import Recording, Routing, Run, Score, Simulator
 
 # Packets hold several people or vehicles only where single ones would pass these limits.
 _MOST_PACKETS, _MOST_HOPS = 100_000, 1_000_000
 _SEARCH_PACKETS, _SEARCH_PARTS = 1500, 3  # in the simulations that only guide the search
 _WORK = 30_000_000  # edges looked at, for one search
-_WORTH_SHOWING = 0.97  # of the last time that was shown
+_MOST_HOPS_APART = 200_000  # in all routes, beyond which sources are gathered for the search
+_WORTH_SHOWING, _WORTH_SPREADING = 0.95, 0.6  # of the last time that was shown; the second if gathered
+_SHORTEST_WAIT = (
+    2000  # Waits below this part of the whole time are not noted, which saves most of the memory.
+)
 
 
 class Choice(NamedTuple):
-    """A run, and the number of each source's district if their count was limited. -1 is none."""
+    """A run with its recording, and each source's district if their count was limited. -1 is none."""
 
     run: Run
+    recording: Recording
+    district: Ints | None = None
+
+
+class _Candidate(NamedTuple):
+    """Routes, their score in the rough simulation, and districts as in `Choice`."""
+
+    routing: Routing
+    score: Score
     district: Ints | None = None
 
 
@@ -36,7 +50,7 @@ class Planner:
     Attributes:
         nearest: The routing in which each source takes its quickest way.
         free: The sources that have a way out, and whose route may be chosen.
-        simulator, rough: For answers, and for comparing many routings.
+        simulator: For answers.
     """
 
     def __init__(self, roads: Roads) -> None:
@@ -46,7 +60,11 @@ class Planner:
         mean_hops = len(self.nearest.hops) // max(len(self.free), 1) + 1
         self.packet_count = min(_MOST_PACKETS, _MOST_HOPS // mean_hops + 1)
         self.simulator = Simulator(roads, self.packet_count)
-        self.rough = Simulator(roads, min(_SEARCH_PACKETS, self.packet_count), _SEARCH_PARTS)
+
+    @cached_property
+    def rough(self) -> Simulator:
+        """For comparing many routings."""
+        return Simulator(self.roads, min(_SEARCH_PACKETS, self.packet_count), _SEARCH_PARTS)
 
     @cached_property
     def neighbours(self) -> Neighbours:
@@ -81,53 +99,72 @@ class Planner:
     def improving(self, districts: int | None, control: Control) -> Iterator[Choice]:
         """Yield better and better choices, each simulated in full. There is at least one."""
         best = None
-        for rough in self._candidates(districts, control):
-            same = rough.run.routing is self.nearest
-            run = self.left_alone if same else self.simulator.run(rough.run.routing)
+        is_untouched = len(self.free) == np.count_nonzero(self.nearest.routes["size"])
+        start = self.nearest if is_untouched else self.router.routing()
+        for routing, score, district in self._candidates(districts, is_untouched, control):
+            choice = Choice(*self.simulator.run_and_record(routing, least_wait(score)), district)
+            if best is None or choice.run.score < best.run.score:
+                yield (best := choice)
+        if districts is None or districts >= len(self.free):
+            run = self.left_alone if is_untouched else self.simulator.run(start)
             if best is None or run.score < best.run.score:
-                yield (best := rough._replace(run=run))
+                yield self.choice(run, None if districts is None else np.arange(len(start.routes)))
 
-    def _candidates(self, districts: int | None, control: Control) -> Iterator[Choice]:
-        router, start = self.router, self.router.routing()
+    def choice(self, run: Run, district: Ints | None = None) -> Choice:
+        return Choice(run, self.simulator.record(run, least_wait(run.score)), district)
+
+    def _candidates(self, districts: int | None, may_gather: bool, control: Control) -> Iterator[_Candidate]:
         if not len(self.free):
-            yield Choice(self.rough.run(start))
             return
-        balancer = Balancer(router, self.rough)
+        is_large = len(self.nearest.hops) > _MOST_HOPS_APART
+        if not (may_gather and is_large and (gathering := gathered(self.router))):
+            yield from self._search(districts, _WORTH_SHOWING, control)
+            return
+        for routing, score, district in Planner(gathering.roads)._search(
+            districts, _WORTH_SPREADING, control
+        ):
+            own = None if district is None else np.append(district, -1)[gathering.number]
+            yield _Candidate(gathering.spread(routing), score, own)
+
+    def _search(self, districts: int | None, step: float, control: Control) -> Iterator[_Candidate]:
+        router, balancer = self.router, Balancer(self.router, self.rough)
         sweep = partial(balancer.sweep, self.free, control)
         if districts is None or districts >= len(self.free):
-            apart = None if districts is None else np.arange(len(start.routes))
-            for choice in _worth_showing(
-                Choice(run, apart) for run in balancer.rounds(sweep, _WORK, control)
-            ):
-                yield choice
-            if (run := polished(router, self.rough, choice.run, self.free, control)) is not choice.run:
-                yield Choice(run, apart)
-            unchanged = np.array_equal(start.hops, self.nearest.hops)
-            yield Choice(self.rough.run(self.nearest if unchanged else start), apart)
+            apart = None if districts is None else np.arange(len(router.routes))
+            trials = balancer.rounds(sweep, _WORK, control)
+            for run, _ in _worth_showing(((trial, None) for trial in trials), step):
+                yield _Candidate(run.routing, run.score, apart)
+            if (better := polished(router, self.rough, run, self.free, control)) is not run:
+                yield _Candidate(better.routing, better.score, apart)
             return
-        *_, run = balancer.rounds(sweep, _WORK // 60, control)
-        router.adopt(run.routing)
+        router.adopt(
+            min(balancer.rounds(sweep, _WORK // 60, control), key=lambda trial: trial.rank).run.routing
+        )
         grouping = Grouping(balancer, self.neighbours, self.free, districts)
-        runs = balancer.rounds(partial(grouping.sweep, control), _WORK, control)
-        yield from _worth_showing(_with_districts(runs, grouping))
+        trials = balancer.rounds(partial(grouping.sweep, control), _WORK, control)
+        for run, district in _worth_showing(((trial, grouping.district.copy()) for trial in trials), step):
+            yield _Candidate(run.routing, run.score, district)
 
 
-def _with_districts(runs: Iterator[Run], grouping: Grouping) -> Iterator[Choice]:
-    choice = None
-    for run in runs:
-        if choice is None or choice.run is not run:
-            choice = Choice(run, grouping.district.copy())
-        yield choice
+def least_wait(score: Score) -> int:
+    """The ticks from which a wait is worth noting in a run that goes about like this."""
+    return max(score.ticks // _SHORTEST_WAIT, 1)
 
 
-def _worth_showing(choices: Iterator[Choice]) -> Iterator[Choice]:
-    """The choice after the first round, those that gain much, and the last."""
-    next(choices)
-    shown = choice = next(choices)
-    yield shown
-    for choice in choices:
-        now, before = choice.run.score, shown.run.score
-        if now.stranded < _WORTH_SHOWING * before.stranded or now.ticks < _WORTH_SHOWING * before.ticks:
-            yield (shown := choice)
-    if choice.run is not shown.run:
-        yield choice
+def _worth_showing(
+    rounds: Iterator[tuple[Trial, Ints | None]], step: float
+) -> Iterator[tuple[Run, Ints | None]]:
+    """The best after the first round, each that gains a `step` on the one before, and the best of all.
+
+    None is slower than one that was shown, even if it has fewer conflicts.
+    """
+    best, district = min(next(rounds), next(rounds), key=lambda pair: pair[0].rank)
+    shown = best.run
+    yield shown, district
+    for trial, own in rounds:
+        if trial.rank < best.rank and (now := trial.run.score) < shown.score:
+            best, district = trial, own
+            if now.stranded < step * shown.score.stranded or now.ticks < step * shown.score.ticks:
+                yield (shown := best.run), district
+    if best.run is not shown:
+        yield best.run, district

@@ -13,6 +13,7 @@ from tflow_core.model.numbers import Number, ratio
 from tflow_core.model.scenario import Scenario
 from tflow_core.solvers.engine.kernels.records import Records
 from tflow_core.solvers.network import MOST_TICKS
+from tflow_core.solvers.routing.junctions import Junctions
 from tflow_core.solvers.routing.kernels.records import EDGE, RELEASE, SOURCE, WINDOW
 
 _MOST_QUANTA = 2**50  # in all, so that floats hold any amount exactly and the check stays within int64
@@ -26,6 +27,7 @@ class Roads:
         edges, windows, sources, releases: Records. Only sources that have something to send are listed.
         quantum, whole: The amount that one quantum is, and the quanta of one person or vehicle.
         supply: In quanta.
+        junctions: Which movements conflict.
         changing: Whether any edge in use opens, closes or changes.
         first_into, into, first_out, out: The edges that are ever open, by head and by tail.
     """
@@ -42,6 +44,7 @@ class Roads:
         self.supply = int(scenario.supply * self.whole)
         self._read_edges(self._in_quanta(per_tick))
         self._read_sources()
+        self.junctions = Junctions(scenario, self.edges)
         usable = np.flatnonzero((self.edges["widest"] > 0) & (self.edges["room"] != 0))
         self.first_into, self.into = self._by_node(usable, "head")
         self.first_out, self.out = self._by_node(usable, "tail")
@@ -80,8 +83,11 @@ class Roads:
             raise InputError("a supply is ready after more than 2^52 steps; use a coarser resolution")
         start, end = grid.release, grid.release + ticks.astype(np.int64)
         # What does not divide evenly is ready in the last tick, so never too early.
-        rate, rest = amount // (end - start), amount % (end - start)
-        node, tick = np.tile(columns.supply_node, 3), np.concatenate((start, end - 1, end))
+        self._set_sources(columns.supply_node, start, end, amount // (end - start), amount % (end - start))
+
+    def _set_sources(self, node: Ints, start: Ints, end: Ints, rate: Ints, rest: Ints) -> None:
+        """From releases at these rates, each with a `rest` more in its last tick."""
+        node, tick = np.tile(node, 3), np.concatenate((start, end - 1, end))
         order = np.lexsort((tick, node))
         node, tick = node[order], tick[order]
         level = np.cumsum(np.concatenate((rate, rest, -rate - rest))[order])
@@ -111,6 +117,16 @@ class Roads:
         for name in ("start", "end"):
             later.releases[name] += np.repeat(ticks, counts)
         return later
+
+    def moved(self, sources: Ints, nodes: Ints, ticks: Ints) -> "Roads":
+        """The same roads with only these sources, whose people are ready at other nodes and so much later."""
+        other, place = copy(self), np.full(len(self.sources), -1)
+        place[sources] = np.arange(len(sources))
+        owner = np.repeat(place, self.sources["releases_to"] - self.sources["releases_from"])
+        releases, owner = self.releases[owner >= 0], owner[owner >= 0]
+        start, end = releases["start"] + ticks[owner], releases["end"] + ticks[owner]
+        other._set_sources(nodes[owner], start, end, releases["rate"], np.zeros_like(owner))
+        return other
 
     def _by_node(self, usable: Ints, end: str) -> tuple[Ints, Ints]:
         listed = usable[np.argsort(self.edges[end][usable], kind="stable")]

@@ -5,8 +5,17 @@ import numpy as np
 from tflow_core.model.columns import Floats, Ints
 from tflow_core.model.grid import FOREVER
 from tflow_core.solvers.engine.kernels.records import Records
-from tflow_core.solvers.routing.kernels.paths import FIXED, alone, follow, search_back, search_forward, shift
-from tflow_core.solvers.routing.kernels.records import HEAP, LABEL, LOAD, PRICES, ROUTE
+from tflow_core.solvers.routing.kernels.paths import (
+    FIXED,
+    alone,
+    conflict_cost,
+    follow,
+    put_all,
+    search_back,
+    search_forward,
+    shift,
+)
+from tflow_core.solvers.routing.kernels.records import HEAP, INSIDE, LABEL, LOAD, PRICES, ROUTE, STEP
 from tflow_core.solvers.routing.roads import Roads
 from tflow_core.solvers.routing.simulation import Routing
 
@@ -17,7 +26,8 @@ class Router:
     """It starts with every source on its quickest way to the nearest exit.
 
     Attributes:
-        loads, prices: What searches and moves pay for.
+        loads, junctions, movements, prices: What searches and moves pay for.
+        routes, hops: Where each source's route is among the hops, which also hold the routes on offer.
         labels: From the last search.
         to_exit, quickest_edge: The least ticks from each node to any sink, and the edge to take for that.
         work: The edges looked at so far.
@@ -27,13 +37,19 @@ class Router:
         self.roads, self.work, self._end = roads, 0, 0
         self.loads, self.prices = np.zeros(len(roads.edges), LOAD), np.zeros(1, PRICES)
         self.labels, self._blank = np.zeros(roads.goal + 1, LABEL), np.zeros(roads.goal + 1, LABEL)
-        self._blank["edge"], self._blank["cost"], self._blank["latest"] = -1, np.inf, FOREVER
-        self._heap = np.zeros(len(roads.edges) + roads.goal + 2, HEAP)
-        self.routes, self._hops = np.zeros(len(roads.sources), ROUTE), np.zeros(1024, np.int64)
+        self._blank["edge"], self._blank["cost"] = -1, np.inf
+        self._unreached = np.zeros(len(roads.edges) + 1, STEP)  # The last step is to stay where one is.
+        self._unreached["node"][:-1], self._unreached["cost"] = roads.edges["tail"], np.inf
+        self._steps = self._unreached.copy()
+        self.junctions, self.movements = roads.junctions.records.copy(), roads.junctions.movements.copy()
+        self._traffic = self.loads, self.junctions, self.movements
+        self._heap = np.zeros(len(roads.edges) + 2 * len(self.movements) + roads.goal + 2, HEAP)
+        self.routes, self.hops = np.zeros(len(roads.sources), ROUTE), np.zeros(1024, np.int64)
         self.prices["travel"] = 1
         self.search(np.arange(roads.goal), amount=1)
         self.to_exit: Floats = self.labels["cost"].copy()
-        self.quickest_edge: Ints = self.labels["edge"].copy()
+        self.quickest_edge: Ints = np.where(self.to_exit < np.inf, self.labels["edge"], -1)
+        self.quickest_edge[roads.goal] = -1
         everyone = np.arange(len(roads.sources))
         self.routes[:] = self.ways(everyone)
         if roads.changing:
@@ -43,7 +59,7 @@ class Router:
     def _avoid_delays(self) -> None:
         """Where a road is slow or closed by the time that a source's first people reach it, look again."""
         roads, ticks = self.roads, np.zeros(len(self.routes), np.int64)
-        alone(roads.edges, roads.windows, roads.sources, self.routes, self._hops, ticks)
+        alone(roads.edges, roads.windows, roads.sources, self.routes, self.hops, ticks)
         for source in np.flatnonzero(
             ticks > roads.sources["first_ready"] + self.to_exit[roads.sources["node"]]
         ):
@@ -72,19 +88,25 @@ class Router:
 
         Given a `way`, they lead to the tail of any of its edges, at these `costs`, and then along it.
         """
-        roads, labels = self.roads, self.labels
+        roads, labels, steps = self.roads, self.labels, self._steps
         labels.view(np.int64)[:] = self._blank.view(np.int64)
+        steps.view(np.int64)[:] = self._unreached.view(np.int64)
         labels["wanted"][nodes], self.prices["amount"] = 1, amount
         if way is None:
-            labels["state"][to], labels["cost"][to] = FIXED, 0  # The last node is the goal.
+            starts = np.array([len(steps) - 1])
+            steps[-1] = to % len(labels), -1, -1, FOREVER, FIXED, 0  # The last node is the goal.
         else:
-            tails, edges = roads.edges["tail"][way], roads.edges[way]
-            labels["state"][tails], labels["cost"][tails], labels["edge"][tails] = FIXED, costs, way
+            starts, edges = way, roads.edges[way]
+            steps["cost"][way], steps["next"][way] = costs, np.append(way[1:], -1)
+            ahead = np.where(edges["column"] == INSIDE, len(way) - 1, np.arange(len(way)))
+            steps["column"][way] = edges["column"][np.minimum.accumulate(ahead[::-1])[::-1]]
             before = np.cumsum(edges["transit"]) - edges["transit"]
             closes = np.where(edges["closes"] < FOREVER, edges["closes"] - before, 2 * FOREVER)
-            labels["latest"][tails] = np.minimum(np.minimum.accumulate(closes[::-1])[::-1] + before, FOREVER)
+            steps["latest"][way] = np.minimum(np.minimum.accumulate(closes[::-1])[::-1] + before, FOREVER)
+        labels["state"][steps["node"][starts]] = FIXED
         network = roads.edges, roads.windows, roads.first_into, roads.into
-        self.work += search_back(*network, self.loads, labels, self._heap, self.prices)
+        scratch = labels, steps, self._heap
+        self.work += search_back(*network, *self._traffic, *scratch, self.prices, starts, len(nodes))
         self.work += _CALL_WORK + len(labels) // 16
 
     def ways(self, sources: Ints) -> Records:
@@ -93,8 +115,8 @@ class Router:
 
     def ways_from(self, nodes: Ints) -> Records:
         found = np.zeros(len(nodes), ROUTE)
-        while (end := follow(self.roads.edges, self.labels, nodes, found, self._hops, self._end)) < 0:
-            self._hops = np.concatenate((self._hops, self._hops))
+        while (end := follow(self.labels, self._steps, nodes, found, self.hops, self._end)) < 0:
+            self.hops = np.concatenate((self.hops, self.hops))
         self.work += end - self._end
         self._end = end
         return found
@@ -102,20 +124,22 @@ class Router:
     def stored(self, edges: Ints) -> Records:
         """These edges as a route on offer."""
         first, self._end = self._end, self._end + len(edges)
-        while self._end > len(self._hops):
-            self._hops = np.concatenate((self._hops, self._hops))
-        self._hops[first : self._end] = edges
+        while self._end > len(self.hops):
+            self.hops = np.concatenate((self.hops, self.hops))
+        self.hops[first : self._end] = edges
         return np.array([(first, len(edges))], ROUTE)
 
     def edges_of(self, route: Records) -> Ints:
-        return self._hops[route["first"] : route["first"] + route["size"]].copy()
+        return self.hops[route["first"] : route["first"] + route["size"]].copy()
 
     def move(self, sources: Ints, offers: Records, *, if_cheaper: bool = True) -> float:
         """Put sources on other routes, one after the other. Return the change in cost."""
         roads = self.roads
         network = roads.edges, roads.windows, roads.sources, roads.releases
         self.work += _CALL_WORK // 4 + int(offers["size"].sum())
-        return shift(*network, self.routes, self._hops, self.loads, self.prices, sources, offers, if_cheaper)
+        return shift(
+            *network, self.routes, self.hops, *self._traffic, self.prices, sources, offers, if_cheaper
+        )
 
     def lift(self, sources: Ints) -> tuple[Records, float]:
         """Take sources off the roads. Return the routes that they had, and what those cost."""
@@ -124,15 +148,21 @@ class Router:
 
     def routing(self) -> Routing:
         """A copy of the present routes. Offers that were not taken are dropped."""
-        packed = Routing(self.routes, self._hops).packed()
+        packed = Routing(self.routes, self.hops).packed()
         self._take(packed)
         return packed
 
     def adopt(self, routing: Routing) -> None:
         """Go back to routes that `routing` returned."""
         self._take(routing)
-        amounts = np.repeat(self.roads.sources["amount"], routing.routes["size"])
-        self.loads["amount"] = np.bincount(routing.hops, amounts, len(self.loads))
+        self.loads["amount"] = self.junctions["used"] = self.movements["amount"] = 0
+        put_all(self.roads.edges, self.roads.sources, self.routes, self.hops, *self._traffic)
+
+    def conflicts(self, crossing: float, parting: float) -> float:
+        """How often the average vehicle is in the lighter of two streams that cross or part, so weighted."""
+        weights = np.zeros(1, PRICES)
+        weights["crossing"], weights["parting"] = crossing, parting
+        return conflict_cost(self.junctions, self.movements, weights) / max(self.roads.supply, 1)
 
     def _take(self, routing: Routing) -> None:
         self._end = 0

@@ -79,6 +79,13 @@ class Run:
         return Score(stranded, int(finish.max(initial=0)), total(times(arrived, finish)))
 
 
+class Recording(NamedTuple):
+    """The `plan` of those who arrive, and everyone's `waits`."""
+
+    plan: Plan
+    waits: Records
+
+
 class Simulator:
     """Runs routings of one network, with about `packet_count` packets or one for each source.
 
@@ -109,19 +116,32 @@ class Simulator:
     def work_for(self, routing: Routing) -> int:
         return int(routing.routes["size"] @ self._counts) + len(self.roads.edges) // 16 + _CALL_WORK
 
-    def record(self, run: Run, least_wait: int, only: Sequence[int] | None = None) -> tuple[Plan, Records]:
-        """Repeat one of its runs. Return the plan of those who arrive, and the waits from `least_wait`.
+    def record(self, run: Run, least_wait: int, only: Sequence[int] | None = None) -> Recording:
+        """Repeat one of its runs, and note the waits from `least_wait` up.
 
         Given `only`, the plan is the part of those sources.
         """
-        roads, packets, waits = self.roads, self._packets.copy(), np.empty(run.work, WAIT)
-        packets["kept"] = run.packets["arrived"] * (only is None or np.isin(packets["source"], only))
-        noted = self._move(run.routing, packets, waits, least_wait)
+        kept = run.packets["arrived"] * (only is None or np.isin(run.packets["source"], only))
+        return self._record(run.routing, kept, least_wait)[1]
+
+    def run_and_record(self, routing: Routing, least_wait: int) -> tuple[Run, Recording]:
+        """Both at once, which takes a single simulation unless somebody is stranded on the way."""
+        hoped = self._packets["amount"] * (routing.routes["size"][self._packets["source"]] > 0)
+        run, recording = self._record(routing, hoped, least_wait)
+        return run, recording if np.array_equal(run.packets["arrived"], hoped) else self.record(
+            run, least_wait
+        )
+
+    def _record(self, routing: Routing, kept: Ints, least_wait: int) -> tuple[Run, Recording]:
+        roads, packets, work = self.roads, self._packets.copy(), self.work_for(routing)
+        packets["kept"], waits = kept, np.empty(work, WAIT)
+        noted = self._move(routing, packets, waits, least_wait)
         booked = roads.edges, roads.windows, self._entrances, self._pool
         pieces = np.empty(read_plan(*booked, np.empty(0, PIECE)), PIECE)
         read_plan(*booked, pieces)
         edge, start, end, rate = (pieces[name].copy() for name in ("edge", "start", "end", "rate"))
-        return Plan(edge, start, end, rate, roads.scenario.resolution, roads.quantum), waits[:noted]
+        plan = Plan(edge, start, end, rate, roads.scenario.resolution, roads.quantum)
+        return Run(routing, packets, work), Recording(plan, waits[:noted])
 
     def _move(self, routing: Routing, packets: Records, waits: Records, least_wait: int) -> int:
         roads = self.roads

@@ -26,4 +26,5 @@ def _compile() -> None:
     nodes = Node("a", supplies=(Supply(2),)), Node("b", sink=Sink())
     planner = Planner(Roads(Scenario(nodes, (Edge("e", "a", "b", (Window(start=1, rate=1),)),))))
     planner.router.lift(np.arange(1))
+    planner.router.conflicts(1, 1)
     planner.simulator.record(planner.left_alone, 1)

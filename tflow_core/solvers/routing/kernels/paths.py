@@ -9,6 +9,7 @@ from tflow_core.model.grid import FOREVER
 from tflow_core.solvers.engine.kernels.compiling import entry, kernel
 from tflow_core.solvers.engine.kernels.records import Record, Records
 from tflow_core.solvers.routing.kernels.heap import drop_first, push
+from tflow_core.solvers.routing.kernels.records import INSIDE
 
 OPEN, FIXED, SETTLED = 0, 1, 2
 """The states of a label. A search starts from fixed labels, and never changes them."""
@@ -36,6 +37,26 @@ def _toll(edge: Record, load: Record, amount: int, price: Record) -> float:
     if edge.room >= 0:
         toll += price.loss * min(max(load.amount + amount - edge.room, 0), amount)
     return max(toll, 0.0)
+
+
+@kernel
+def _shared(one: float, other: float) -> float:
+    """About the lighter of two streams. It rises ever more slowly, which draws routes together."""
+    return one * other / (one + other)
+
+
+@kernel
+def _conflict_toll(junction: Record, movements: Records, number: int, amount: int, price: Record) -> float:
+    """What it costs to put `amount` more on a movement."""
+    own, other, toll = movements[number], junction.first, 0.0
+    foes, crosses = junction.used & (own.crosses | own.parts), own.crosses
+    while foes:
+        if foes & 1:
+            theirs = float(movements[other].amount)
+            more = _shared(own.amount + amount, theirs) - _shared(own.amount, theirs)
+            toll += more * (price.crossing if crosses & 1 else price.parting)
+        foes, crosses, other = foes >> 1, crosses >> 1, other + 1
+    return toll
 
 
 @kernel
@@ -72,37 +93,61 @@ def search_back(
     first_into: Records,
     into: Records,
     loads: Records,
+    junctions: Records,
+    movements: Records,
     labels: Records,
+    steps: Records,
     heap: Records,
     prices: Records,
+    starts: Records,
+    wanted: int,
 ) -> int:
-    """Find the cheapest ways to the fixed labels, until the wanted nodes have one. Return the work done."""
-    price, size, wanted, work = prices[0], 0, 0, 0
-    for node in range(len(labels)):
-        wanted += labels[node].wanted
-        if labels[node].state == FIXED:
-            size = push(heap, size, labels[node].cost, node)
+    """Find the cheapest ways to the steps `starts`, until `wanted` nodes have one. Return the work done.
+
+    At a junction with traffic, the best way on depends on the way in, so every edge out is tried. Elsewhere
+    only the first is, as in a search over nodes.
+    """
+    price, size, work = prices[0], 0, 0
+    for row in range(len(starts)):
+        size = push(heap, size, steps[starts[row]].cost, starts[row])
     while size and wanted:
-        node = heap[0].item
-        size, here = drop_first(heap, size), labels[node]
-        if here.state == SETTLED:
+        taken = heap[0].item
+        size, step = drop_first(heap, size), steps[taken]
+        if step.state == SETTLED:
             continue
-        here.state = SETTLED
-        wanted -= here.wanted
-        for slot in range(first_into[node], first_into[node + 1]):
+        step.state, here = SETTLED, labels[step.node]
+        ahead = edges[taken].head if taken < len(edges) else -1
+        if here.edge < 0:
+            here.edge, here.cost = taken, step.cost
+            wanted -= here.wanted
+        elif not junctions[edges[taken].from_junction].used:
+            continue
+        for slot in range(first_into[step.node], first_into[step.node + 1]):
             work += 1
             number = into[slot]
             edge = edges[number]
-            there = labels[edge.tail]
-            if there.state != OPEN:
+            there, is_quiet = labels[edge.tail], not junctions[edge.from_junction].used
+            if there.state == FIXED or edge.tail == ahead or (is_quiet and there.edge >= 0):
                 continue
-            cost = here.cost + _toll(edge, loads[number], price.amount, price)
-            latest = _latest_entry(edge, windows, here.latest)
+            before = steps[number]
+            if before.state == SETTLED:
+                continue
+            cost = step.cost + _toll(edge, loads[number], price.amount, price)
+            if edge.row >= 0 and step.column >= 0:
+                junction = junctions[edge.to_junction]
+                cost += _conflict_toll(junction, movements, edge.row + step.column, price.amount, price)
+            latest = _latest_entry(edge, windows, step.latest)
             if latest < price.safe_from:
-                cost += price.loss * price.amount * (_too_late(latest, price) - _too_late(here.latest, price))
-            if cost < there.cost:
-                there.cost, there.edge, there.latest = cost, number, latest
-                size = push(heap, size, cost, edge.tail)
+                cost += price.loss * price.amount * (_too_late(latest, price) - _too_late(step.latest, price))
+            if cost < (there.cost if is_quiet else before.cost) and size < len(heap):
+                there.cost, before.cost, before.next, before.latest = (
+                    min(cost, there.cost),
+                    cost,
+                    taken,
+                    latest,
+                )
+                before.column = step.column if edge.column == INSIDE else edge.column
+                size = push(heap, size, cost, number)
     return work
 
 
@@ -146,17 +191,23 @@ def search_forward(
 
 
 @entry
-def follow(edges: Records, labels: Records, nodes: Records, found: Records, hops: Records, end: int) -> int:
-    """Write the labelled ways from these nodes after `end`. Return the new end, or -1 if out of room."""
+def follow(labels: Records, steps: Records, nodes: Records, found: Records, hops: Records, end: int) -> int:
+    """Write the labelled ways from these nodes after `end`. Return the new end, or -1 if out of room.
+
+    A way may go round a block to dodge a conflict. Nobody would, so such loops are cut out.
+    """
     for row in range(len(nodes)):
-        node, found[row].first = nodes[row], end
-        while labels[node].state != OPEN and labels[node].edge >= 0:
+        number, first = labels[nodes[row]].edge, end
+        while 0 <= number < len(steps) - 1:
+            node = steps[number].node
+            visit = labels[node].visit
+            if first <= visit < end and steps[hops[visit]].node == node:
+                end = visit
             if end == len(hops):
                 return -1
-            hops[end] = labels[node].edge
-            node = edges[hops[end]].head
+            hops[end], labels[node].visit, number = number, end, steps[number].next
             end += 1
-        found[row].size = end - found[row].first
+        found[row].first, found[row].size = first, end - first
     return end
 
 
@@ -180,15 +231,22 @@ def _route_cost(
     route: Record,
     hops: Records,
     loads: Records,
+    junctions: Records,
+    movements: Records,
     price: Record,
 ) -> float:
     """The tolls of a route, with a penalty for its own length and for those who are ready too late for it."""
     if not route.size:
         return 0.0
-    cost, latest, narrowest, travel = 0.0, FOREVER, FOREVER, 0
+    cost, latest, narrowest, travel, column = 0.0, FOREVER, FOREVER, 0, -1
     for hop in range(route.first + route.size - 1, route.first - 1, -1):
         edge = edges[hops[hop]]
         cost += _toll(edge, loads[hops[hop]], source.amount, price)
+        if edge.row >= 0 and column >= 0:
+            cost += _conflict_toll(
+                junctions[edge.to_junction], movements, edge.row + column, source.amount, price
+            )
+        column = column if edge.column == INSIDE else edge.column
         latest, narrowest = _latest_entry(edge, windows, latest), min(narrowest, edge.widest)
         travel += edge.transit
     if latest < source.last_ready:
@@ -200,9 +258,56 @@ def _route_cost(
 
 
 @kernel
-def _put(route: Record, hops: Records, loads: Records, amount: int) -> None:
-    for hop in range(route.first, route.first + route.size):
+def _put(
+    edges: Records,
+    route: Record,
+    hops: Records,
+    loads: Records,
+    junctions: Records,
+    movements: Records,
+    amount: int,
+) -> None:
+    column = -1
+    for hop in range(route.first + route.size - 1, route.first - 1, -1):
+        edge = edges[hops[hop]]
         loads[hops[hop]].amount += amount
+        if edge.row >= 0 and column >= 0:
+            junction, movement = junctions[edge.to_junction], movements[edge.row + column]
+            movement.amount += amount
+            bit = 1 << (edge.row + column - junction.first)
+            junction.used = junction.used | bit if movement.amount else junction.used & ~bit
+        column = column if edge.column == INSIDE else edge.column
+
+
+@entry
+def put_all(
+    edges: Records,
+    sources: Records,
+    routes: Records,
+    hops: Records,
+    loads: Records,
+    junctions: Records,
+    movements: Records,
+) -> None:
+    """Add what all routes put on the edges and movements."""
+    for row in range(len(routes)):
+        _put(edges, routes[row], hops, loads, junctions, movements, sources[row].amount)
+
+
+@entry
+def conflict_cost(junctions: Records, movements: Records, prices: Records) -> float:
+    """What all conflicts together cost."""
+    cost = 0.0
+    for row in range(len(junctions)):
+        junction = junctions[row]
+        used, number = junction.used, junction.first
+        while used:
+            if used & 1:
+                amount, movements[number].amount = movements[number].amount, 0
+                cost += _conflict_toll(junction, movements, number, amount, prices[0]) / 2
+                movements[number].amount = amount
+            used, number = used >> 1, number + 1
+    return cost
 
 
 @entry
@@ -214,6 +319,8 @@ def shift(
     routes: Records,
     hops: Records,
     loads: Records,
+    junctions: Records,
+    movements: Records,
     prices: Records,
     movers: Records,
     offers: Records,
@@ -223,11 +330,15 @@ def shift(
     change = 0.0
     for row in range(len(movers)):
         source, route, offer = sources[movers[row]], routes[movers[row]], offers[row]
-        _put(route, hops, loads, -source.amount)
-        old = _route_cost(edges, windows, source, releases, route, hops, loads, prices[0])
-        new = _route_cost(edges, windows, source, releases, offer, hops, loads, prices[0])
+        _put(edges, route, hops, loads, junctions, movements, -source.amount)
+        old = _route_cost(
+            edges, windows, source, releases, route, hops, loads, junctions, movements, prices[0]
+        )
+        new = _route_cost(
+            edges, windows, source, releases, offer, hops, loads, junctions, movements, prices[0]
+        )
         if not if_cheaper or (offer.size > 0 and new < old):
             route.first, route.size = offer.first, offer.size
             change += new - old
-        _put(route, hops, loads, source.amount)
+        _put(edges, route, hops, loads, junctions, movements, source.amount)
     return change

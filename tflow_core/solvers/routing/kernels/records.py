@@ -13,8 +13,23 @@ def _record(whole: str, real: str = "") -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-EDGE = _record("tail head windows_from windows_to transit closes widest room")
-"""`transit` is its least, `widest` its greatest rate and `closes` its last tick. A road's `room` is -1."""
+EDGE = _record(
+    "tail head windows_from windows_to transit closes widest room from_junction to_junction row column"
+)
+"""`transit` is its least, `widest` its greatest rate and `closes` its last tick. A road's `room` is -1.
+
+The movement from one road into the next has the number `row` of the first plus `column` of the second.
+Either is -1 where there is no movement.
+"""
+
+INSIDE = -2
+"""The `column` of a link within a junction, which movements pass over."""
+
+JUNCTION = _record("first used")
+"""The number of its first movement, and a bit for each that some route makes."""
+
+MOVEMENT = _record("amount crosses parts")
+"""What all routes put on it, and a bit for each movement of its junction that it crosses or parts from."""
 
 WINDOW = _record("start end rate transit")
 
@@ -44,8 +59,11 @@ PIECE = _record("edge start end rate")
 LOAD = _record("amount", "scale")
 """What all routes put on an edge. Times `scale`, it is the share of the edge's capacity that they use."""
 
-LABEL = _record("edge latest state wanted", "cost")
-"""What a search knows of a node: the `edge` to take, its `cost`, and the `latest` tick to set out."""
+LABEL = _record("edge state wanted visit", "cost")
+"""What a search knows of a node: the `edge` to take from there, and its `cost`."""
 
-PRICES = _record("squarings amount first_ready safe_from", "travel loss per_tick")
+STEP = _record("node next column latest state", "cost")
+"""What it knows of an edge from `node`: the `next`, the `column` of the road ahead, and when to be on it."""
+
+PRICES = _record("squarings amount first_ready safe_from", "travel loss per_tick crossing parting")
 """What a search pays for. See `balancing.py`."""

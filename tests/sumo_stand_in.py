@@ -42,6 +42,8 @@ def netconvert(settings):
     net = ElementTree.Element("net")
     for kind in ("edge", "connection", "tllogic"):
         net.extend(root(settings[f"{kind}-files"]))
+    for name in settings["node-files"].split(",")[1:]:
+        net.extend(root(name))
     ElementTree.ElementTree(net).write(settings["output-file"])
 
 

@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _lines(opinion: "SecondOpinion") -> list[str]:
-    replays = opinion.planned, opinion.unmanaged
+    replays = opinion.replays.values()
     rows = [("", "", "90 % out", "All out", "Stranded", "Teleports")]
     for replay in replays:
         for title, model, times, teleports in (

@@ -89,6 +89,25 @@ def test_a_plan_that_loses_in_sumo_is_called_out(stand_in):
     assert simulate(town).verdict == "In SUMO the plan makes no difference."
 
 
+def test_only_the_plan_has_police_and_it_is_also_replayed_without(either, tmp_path):
+    nodes = (
+        Node("w", -500, 0, (Supply(60),)),
+        Node("s", 0, -500, (Supply(60),)),
+        Node("j", 0, 0),
+        Node("E", 500, 0, sink=Sink()),
+        Node("N", 0, 500, sink=Sink()),
+    )
+    edges = (road("w", "j"), road("s", "j"), road("j", "E"), road("j", "N"))
+    for exits, control in (("EN", "traffic_light"), ("EE", "zipper")):
+        orders = [DistrictOrder(id, (id,), exit) for id, exit in zip("ws", exits, strict=True)]
+        opinion = simulate(Scenario(nodes, edges, unit="vehicles", districts=orders), keep=tmp_path)
+        assert list(opinion.to_dict())[1:4] == ["planned", "unstaffed", "unmanaged"]
+        assert "with its posts staffed" in opinion.verdict and "Without police it" in opinion.verdict
+        for name in ("one-route", "unstaffed", "unmanaged"):
+            net = ElementTree.parse(tmp_path / f"{name}.sumocfg").find("net-file").get("value")
+            assert (f'type="{control}"' in (tmp_path / net).read_text()) == (name == "one-route")
+
+
 def test_vehicles_leave_as_they_get_ready_and_the_plan_keeps_its_delays(stand_in, tmp_path):
     town = replace(lane(supply=Supply(4, 100, until=500)), districts=(DistrictOrder("A", ("a",), delay=60),))
     simulate(town, keep=tmp_path / "kept")

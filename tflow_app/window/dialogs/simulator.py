@@ -77,7 +77,7 @@ class SimulatorDialog(QDialog):
         self.setWindowTitle(TITLE)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(860, 700)
-        self._workspace, self._replays = workspace, (opinion.planned, opinion.unmanaged)
+        self._workspace, self._replays = workspace, list(opinion.replays.values())
         self.stale = plain_label("The scenario has changed since this check.", "error")
         self.figures = ResultTable("Figures", "Each case as tflow and as SUMO have it")
         self.figures.wraps = False

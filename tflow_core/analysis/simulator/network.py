@@ -8,7 +8,7 @@ wait there; `outcome.py` counts whoever enters it too late as stranded.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -19,18 +19,25 @@ from tflow_core.errors import InputError
 from tflow_core.model.numbers import quoted
 from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Point, Scenario, Window
+from tflow_core.model.turns import whole_id
 from tflow_core.model.words import counted
+from tflow_core.results import Post
 from tflow_core.study.derived import ACCESS, Derived
 from tflow_core.study.deriving import derive
 from tflow_core.study.turn_rules import TurnRules
 
-NETWORK, NETWORK_SETTINGS, SPEEDS = "roads.net.xml", "roads.netccfg", "speeds.add.xml"
+NETWORK, STAFFED_NETWORK, SPEEDS = "roads.net.xml", "staffed.net.xml", "speeds.add.xml"
+BUILT_BY = {NETWORK: "roads.netccfg", STAFFED_NETWORK: "staffed.netccfg"}
+"""The file of netconvert's settings for each network."""
 
 _A_LANE = 0.5  # vehicles a second, by which lanes are guessed where a road states none
 _MOST_LANES = 8
 _USUAL_SPEED, _SLOWEST, _FASTEST = 13.9, 0.1, 55.0  # metres a second; SUMO's car goes no faster
 _GATE_METRES = 15.0  # before a signal: room for two cars
 _NEVER = 10**9  # seconds, for a signal's last phase
+_TAKING_TURNS = {"type": "zipper"}
+_WAVING_ON = {"type": "traffic_light", "tlType": "actuated", "tlLayout": "incoming"}
+_LONGEST_WAVE = 120  # seconds for which an officer lets one road go while others wait
 _RANKS = {kind: rank for rank, kind in enumerate(reversed(PRESETS), 1) if PRESETS[kind].unit == "vehicles"}
 
 
@@ -54,6 +61,11 @@ class Road:
     def lanes(self) -> int:
         rate = max(math.inf if window.rate is None else window.rate for window in self.windows)
         return max(round(min(self.edge.lanes or rate / _A_LANE, _MOST_LANES)), 1)
+
+    @property
+    def is_cautious(self) -> bool:
+        """Whether its capacity is just that of its class."""
+        return self.edge.kind in _RANKS and self.windows[0].rate == PRESETS[self.edge.kind].rate(self.lanes)
 
     def speed(self, window: Window) -> float:
         return (
@@ -124,8 +136,8 @@ class Network:
         heads = {road.id: road.edge.head for road in self.roads.values()}
         return heads | {name: id for id, name in self._node_ids.items()}
 
-    def files(self) -> dict[str, str]:
-        """The text of each file, by its name."""
+    def files(self, posts: Sequence[Post] = ()) -> dict[str, str]:
+        """The text of each file, by its name. `posts` are staffed in a second network."""
         nodes, edges = self._nodes_and_edges()
         inputs = {
             "node-files": ("roads.nod.xml", document("nodes", nodes)),
@@ -136,7 +148,18 @@ class Network:
         settings = {option: name for option, (name, _) in inputs.items()}
         settings |= {"output-file": NETWORK, "offset.disable-normalization": "true", "precision": "3"}
         speeds = document("additional", self._speed_signs())
-        return {**dict(inputs.values()), NETWORK_SETTINGS: configuration(settings), SPEEDS: speeds}
+        files = {**dict(inputs.values()), BUILT_BY[NETWORK]: configuration(settings), SPEEDS: speeds}
+        if posts:
+            settings["node-files"] += ",posts.nod.xml"
+            settings |= {"output-file": STAFFED_NETWORK, "tls.max-dur": str(_LONGEST_WAVE)}
+            files["posts.nod.xml"] = document("nodes", map(self._staffed, posts))
+            files[BUILT_BY[STAFFED_NETWORK]] = configuration(settings)
+        return files
+
+    def _staffed(self, post: Post) -> str:
+        """Streams merge in turns. Where any cross, one road goes at a time, for as long as it has traffic."""
+        id = self._node_ids[post.node if post.node in self.nodes else whole_id(post.node)]
+        return element("node", {"id": id, **(_WAVING_ON if "cross" in post.reasons else _TAKING_TURNS)})
 
     def _nodes_and_edges(self) -> tuple[list[str], list[str]]:
         ids, nodes, edges = self._node_ids, {}, []
@@ -188,10 +211,12 @@ class Network:
     def limits(self, *, judged: bool = True) -> list[str]:
         """What SUMO does not get. If the run is `judged` afterwards, the notes say how."""
         roads, study = self.roads.values(), self.derived.stated.study
-        notes = [
-            "SUMO finds its own capacities from lanes, speeds and right of way. It has no traffic lights "
-            "here, and no police at the posts."
-        ]
+        notes = ["SUMO finds its own capacities from lanes, speeds and right of way, without traffic lights."]
+        if 2 * sum(road.is_cautious for road in roads) > len(roads):
+            notes.append(
+                "These roads have the usual capacities of their classes. SUMO carries more on minor roads "
+                "and less on major ones; import them with capacities=sumo for a plan that suits it."
+            )
         if count := sum(not road.edge.lanes for road in roads):
             notes.append(f"The lanes of {counted(count, 'road')} were guessed from the capacity.")
         if count := sum(len({window.rate for window in road.windows}) > 1 for road in roads):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from tflow_core.analysis.outlook import figure_of
-from tflow_core.analysis.simulator.network import NETWORK_SETTINGS, Network, require_vehicles
+from tflow_core.analysis.simulator.network import BUILT_BY, Network, require_vehicles
 from tflow_core.analysis.simulator.outcome import Outcome
 from tflow_core.analysis.simulator.programs import require_sumo, run_program
 from tflow_core.analysis.simulator.trips import PATIENCE, Trips
@@ -27,6 +27,7 @@ from tflow_core.problems.solving import solve
 from tflow_core.problems.table import ONE_ROUTE, UNMANAGED
 
 _STAND_OFFS = "SUMO's drivers give way for up to {}, even to a standing queue, so crossing streams can lock."
+_THAN_NONE = " than having no plan"
 _MOST_PLACES = 20
 _NOTICED_WAIT = 60  # seconds for each vehicle, by which two waits must differ to be listed
 _NOTICED_SHARE = 0.25  # of the longer wait, likewise
@@ -111,25 +112,46 @@ class Replay:
 
 @dataclass(frozen=True)
 class SecondOpinion:
-    """The `planned` and the `unmanaged` evacuation in SUMO. `limits` says what SUMO could not be told."""
+    """An evacuation in SUMO, in three ways.
+
+    Attributes:
+        planned: The plan carried out whole, with police at its posts.
+        unmanaged: No plan, and no police.
+        limits: What SUMO could not be told.
+        unstaffed: The plan's routes without police, or None if it has no posts.
+    """
 
     planned: Replay
     unmanaged: Replay
     limits: tuple[str, ...]
+    unstaffed: Replay | None = None
+
+    @property
+    def replays(self) -> dict[str, Replay]:
+        """Those that there are, by their keys in JSON."""
+        found = {"planned": self.planned, "unstaffed": self.unstaffed, UNMANAGED.name: self.unmanaged}
+        return {key: replay for key, replay in found.items() if replay}
 
     @property
     def verdict(self) -> str:
         """Whether the plan beats having none in SUMO: by how many get out, and then by how soon."""
-        planned, alone = self.planned.sumo, self.unmanaged.sumo
-        if saved := alone.stranded - planned.stranded:
-            helps, count = saved > 0, format_amount(max(saved, -saved), "vehicles")
-            text = f"In SUMO the plan {'saves' if helps else 'strands'} {count} more than having no plan."
-        elif saved := (alone.last or 0) - (planned.last or 0):
-            helps, time = saved > 0, format_duration(max(saved, -saved))
-            text = f"In SUMO the plan ends {time} {'sooner' if helps else 'later'} than having no plan."
-        else:
-            return "In SUMO the plan makes no difference."
+        helps, gain = self._gain(self.planned)
+        text = f"In SUMO the plan {gain}."
+        if self.unstaffed:
+            text = f"In SUMO the plan, with its posts staffed, {gain}."
+            text += f" Without police it {self._gain(self.unstaffed)[1].removesuffix(_THAN_NONE)}."
         return text if helps else f"{text} Check the capacities and junctions before you rely on it."
+
+    def _gain(self, replay: Replay) -> tuple[bool, str]:
+        """Whether it is no worse than having no plan, and by how much."""
+        planned, alone = replay.sumo, self.unmanaged.sumo
+        if saved := alone.stranded - planned.stranded:
+            count = format_amount(max(saved, -saved), "vehicles")
+            return saved > 0, f"{'saves' if saved > 0 else 'strands'} {count} more{_THAN_NONE}"
+        if saved := (alone.last or 0) - (planned.last or 0):
+            time = format_duration(max(saved, -saved))
+            return saved > 0, f"ends {time} {'sooner' if saved > 0 else 'later'}{_THAN_NONE}"
+        return True, "makes no difference"
 
     def to_dict(self) -> dict[str, Any]:
         """What `tflow simulate --json` prints."""
@@ -141,7 +163,7 @@ class SecondOpinion:
                 "teleports": replay.teleports,
                 "places": list(map(asdict, replay.places)),
             }
-            for key, replay in (("planned", self.planned), (UNMANAGED.name, self.unmanaged))
+            for key, replay in self.replays.items()
         }
         warnings = self.planned.answer.warnings
         return to_json({"verdict": self.verdict, **replays, "limits": self.limits, "warnings": warnings})
@@ -169,7 +191,7 @@ def simulate(
         cancel: An Event, or a function. SUMO is ended soon after it turns true.
 
     Returns:
-        Both cases, each with tflow's figures and SUMO's.
+        The plan with and without police, and the unmanaged case, each with tflow's figures and SUMO's.
 
     Raises:
         InputError: SUMO is not installed, the scenario is not one of vehicles on a map, or as for `solve`.
@@ -194,13 +216,18 @@ def simulate(
         else solve(scenario, ONE_ROUTE.name, districts=districts, **asking)
     )
     planned, alone = Trips(network, plan), Trips(network, solve(scenario, UNMANAGED.name, **asking))
-    files = network.files() | planned.files(seed, patience) | alone.files(seed, patience)
+    unstaffed = Trips(network, plan, staffed=False) if planned.posts else None
+    files = network.files(planned.posts)
+    for trips in filter(None, (planned, alone, unstaffed)):
+        files |= trips.files(seed, patience)
     with folder_with(files, keep) as folder:
-        run_program("netconvert", folder / NETWORK_SETTINGS, control, "Building SUMO's network")
+        for settings in filter(files.__contains__, BUILT_BY.values()):
+            run_program("netconvert", folder / settings, control, "Building SUMO's network")
         return SecondOpinion(
             _replay("With this plan", planned, folder, control),
             _replay(UNMANAGED.title, alone, folder, control),
             (*network.limits(), *planned.limits(), _STAND_OFFS.format(format_duration(patience))),
+            _replay("The plan without police", unstaffed, folder, control) if unstaffed else None,
         )
 
 

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tflow_core.analysis.simulator.network import NETWORK, SPEEDS, Network, Road
+from tflow_core.analysis.simulator.network import NETWORK, SPEEDS, STAFFED_NETWORK, Network, Road
 from tflow_core.analysis.simulator.xml_text import configuration, document, element
 from tflow_core.errors import InputError
 from tflow_core.model.numbers import Number, ratio
 from tflow_core.model.scenario import Edge
 from tflow_core.model.turns import whole_id
+from tflow_core.model.words import counted
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.one_route.simulated import Simulated
+from tflow_core.results import OneRouteResult
 
 PATIENCE = 180
 """The seconds of giving way after which a driver pushes in, which is SUMO's default."""
@@ -49,12 +51,14 @@ class Trips:
 
     Attributes:
         name: The start of its files' names.
+        posts: Those that are staffed.
         ways: By the source's number.
     """
 
-    def __init__(self, network: Network, answer: Answer) -> None:
-        self.network, self.answer, self.name = network, answer, answer.question
+    def __init__(self, network: Network, answer: Answer, *, staffed: bool = True) -> None:
+        self.network, self.answer, self.name = network, answer, answer.question if staffed else "unstaffed"
         self.simulated = simulated = simulation_of(answer)
+        self.posts = answer.result_as(OneRouteResult).posts if staffed else ()
         if (answer.scenario.supply or 0) > _MOST_VEHICLES:
             raise InputError(f"SUMO is given at most {_MOST_VEHICLES:,} vehicles; check a part of the area")
         sources = [k for k, size in enumerate(simulated.run.routing.routes["size"].tolist()) if size]
@@ -110,7 +114,7 @@ class Trips:
         # Waiting for a road to open is no gridlock, so it must not end in a teleport.
         waits = [end - start for roads in driven.values() for road in roads for start, end in road.shut]
         settings = {
-            "net-file": NETWORK,
+            "net-file": STAFFED_NETWORK if self.posts else NETWORK,
             "route-files": f"{self.name}.rou.xml",
             "additional-files": SPEEDS,
             "mesosim": "true",
@@ -129,6 +133,12 @@ class Trips:
         }
 
     def limits(self) -> list[str]:
-        if all(trip.amount == 1 for trip in self.trips):
-            return []
-        return ["Where a source has part of a vehicle, SUMO drives a whole one."]
+        notes = []
+        if self.posts:
+            notes.append(
+                f"With the plan, police staff its {counted(len(self.posts), 'post')}, where streams then "
+                "take turns instead of giving way. Otherwise there are no police."
+            )
+        if any(trip.amount != 1 for trip in self.trips):
+            notes.append("Where a source has part of a vehicle, SUMO drives a whole one.")
+        return notes

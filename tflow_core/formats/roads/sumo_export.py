@@ -8,8 +8,8 @@ from tflow_core.model.scenario import Scenario
 
 
 def write(scenario: Scenario, writing: Writing) -> bytes:
-    """SUMO is not needed. If it is there, the archive also holds the network that netconvert builds."""
-    from tflow_core.analysis.simulator.network import NETWORK, NETWORK_SETTINGS, Network
+    """SUMO is not needed. If it is there, the archive also holds the networks that netconvert builds."""
+    from tflow_core.analysis.simulator.network import BUILT_BY, Network
     from tflow_core.analysis.simulator.programs import run_program, sumo_folder
     from tflow_core.analysis.simulator.replaying import folder_with
     from tflow_core.analysis.simulator.trips import Trips
@@ -17,15 +17,18 @@ def write(scenario: Scenario, writing: Writing) -> bytes:
     assert writing.answer
     network = Network(writing.answer.stated)
     trips = Trips(network, writing.answer)
-    files = network.files() | trips.files()
+    files = network.files(trips.posts) | trips.files()
+    if trips.posts:
+        files |= Trips(network, writing.answer, staffed=False).files()
+    wanted = {name: settings for name, settings in BUILT_BY.items() if settings in files}
     if sumo_folder():
         with folder_with(files) as folder:
-            run_program("netconvert", folder / NETWORK_SETTINGS, writing.control, "Building SUMO's network")
-            files[NETWORK] = (folder / NETWORK).read_text("utf-8")
+            for name, settings in wanted.items():
+                run_program("netconvert", folder / settings, writing.control, "Building SUMO's network")
+                files[name] = (folder / name).read_text("utf-8")
     else:
-        writing.notes.warn(
-            f"SUMO is not installed, so first build {NETWORK}: netconvert -c {NETWORK_SETTINGS}"
-        )
+        for name, settings in wanted.items():
+            writing.notes.warn(f"SUMO is not installed, so first build {name}: netconvert -c {settings}")
     for note in (*network.limits(judged=False), *trips.limits()):
         writing.notes.warn(note)
     archive = io.BytesIO()

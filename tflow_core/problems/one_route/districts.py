@@ -64,12 +64,12 @@ def districts_of(
         groups += by_number.values()
     nodes = [roads.sources["node"][group].tolist() for group in groups]
     amounts = [roads.sources["amount"][group].tolist() for group in groups]
-    found = []
-    for number, name in enumerate(_names(streets, nodes, amounts, names)):
+    exits, found = [int(roads.edges["tail"][routing.of(group[0])[-1]]) for group in groups], []
+    for number, name in enumerate(_names(streets, nodes, amounts, exits, names)):
         members, way = sorted(groups[number]), routing.of(groups[number][0])
         for source in members:
             way = _shared_end(way, routing.of(source))
-        sink, words = int(roads.edges["tail"][way[-1]]), streets.way(way)
+        sink, words = exits[number], streets.way(way)
         by = f"by {listed(words, len(words))} " if words else ""
         own = [routes[source] for source in members]
         found.append(
@@ -91,7 +91,11 @@ def districts_of(
 
 
 def _names(
-    streets: Streets, nodes: list[list[int]], amounts: list[list[int]], given: dict[int, str]
+    streets: Streets,
+    nodes: list[list[int]],
+    amounts: list[list[int]],
+    exits: list[int],
+    given: dict[int, str],
 ) -> list[str]:
     """By zone, or else by main street. Those that would share a name get their street, side or number."""
     scenario, zone_of = streets.scenario, streets.derived.zone_of
@@ -109,7 +113,7 @@ def _names(
         has_name = len(members) == 1 and scenario.nodes[members[0]].name
         mains.append((places if has_name or not roads else roads).most_common(1)[0][0])
         if not roads and all(map(streets.is_nameless, members)):
-            mains[-1] = streets.whereabouts(members) or mains[-1]
+            mains[-1] = streets.whereabouts(members, exits[number]) or mains[-1]
         names.append(given.get(number) or zones.most_common(1)[0][0] or mains[-1])
     for stage in ("street", "side", "number"):
         sharing = defaultdict(list)

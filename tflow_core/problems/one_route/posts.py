@@ -9,7 +9,7 @@ import numpy as np
 
 from tflow_core.model.numbers import simplest
 from tflow_core.model.units import format_amount
-from tflow_core.model.words import listed, node_labels
+from tflow_core.model.words import listed
 from tflow_core.problems.one_route.streets import Streets
 from tflow_core.results import District, Post
 from tflow_core.solvers.routing.junctions import bearings_of, cross
@@ -60,11 +60,11 @@ def posts_of(
     def whose(stream: _Stream) -> list[int]:
         return np.unique(numbers[source[turns == stream.coming * count + stream.going]]).tolist()
 
-    names = node_labels(streets.scenario, places)
+    names = streets.posts(places)
     return tuple(
         Post(
             place,
-            names[place].removeprefix("a place "),
+            names[place],
             junctions[place].reasons,
             simplest(junctions[place].weight * roads.quantum),
             junctions[place].instruction(whose),
@@ -107,7 +107,8 @@ class _Junction:
         edge = router.quickest_edge[heads[coming]]
         while edge >= 0 and not self.streets.is_road[edge]:
             edge = router.quickest_edge[heads[edge]]
-        return int(edge) if edge in self._choices(coming) else -1
+        is_ahead = edge in self._choices(coming) and not self.streets.turn(coming, edge).startswith("back ")
+        return int(edge) if is_ahead else -1
 
     def _diverted(self, stream: _Stream) -> int:
         """How many must be told. Those who are already on a detour only need that where it turns off."""
@@ -128,7 +129,14 @@ class _Junction:
 
     def instruction(self, whose: Callable[[_Stream], list[int]]) -> str:
         approaches = dict.fromkeys(stream.coming for stream in self.diverted)
-        return " ".join((*(self._directing(coming, whose) for coming in approaches), *self._taking_turns()))
+        orders = [self._directing(coming, whose) for coming in approaches]
+        if len(orders) > 1 and len({stream.going for stream in self.streams}) == 1:
+            everyone = self.streams[0]._replace(amount=sum(stream.amount for stream in self.streams))
+            who = "all traffic" if self.streets.scenario.unit == "vehicles" else "everyone"
+            orders = [
+                f"Send {who}, from every side, {self.streets.onto(everyone.going)} ({self._count(everyone)})."
+            ]
+        return " ".join((*orders, *self._taking_turns()))
 
     def _directing(self, coming: int, whose: Callable[[_Stream], list[int]]) -> str:
         streets, every = self.streets, [stream for stream in self.streams if stream.coming == coming]
@@ -153,19 +161,24 @@ class _Junction:
         return f"Divide {who} {streets.approach(coming)}: {'; '.join(parts)}."
 
     def _taking_turns(self) -> Iterator[str]:
-        streets, settled = self.streets, set()
-        noun = "traffic" if streets.scenario.unit == "vehicles" else "people"
-        for verb, pairs in (("merge", self.merging), ("cross", self.crossing)):
-            for one, other in pairs:
-                if (approaches := frozenset((one.coming, other.coming))) in settled:
-                    continue
-                settled.add(approaches)
-                first, second = streets.approaches(one.coming, other.coming)
-                many, few = _small_ratio(one.amount, other.amount)
-                yield (
-                    f"Let the {noun} {first} ({self._count(one)}) and {second} ({self._count(other)}) "
-                    f"{verb} in turns, about {many} for every {few}."
-                )
+        into = defaultdict[int, dict[_Stream, None]](dict)
+        for pair in self.merging:
+            into[pair[0].going].update(dict.fromkeys(pair))
+        for streams in into.values():
+            yield self._in_turns(sorted(streams, key=self.streams.index), "merge")
+        for pair in self.crossing[:1]:
+            yield self._in_turns(pair, "cross")
+
+    def _in_turns(self, streams: Sequence[_Stream], verb: str) -> str:
+        """The heaviest stream comes first."""
+        words = self.streets.approaches([stream.coming for stream in streams])
+        parts = [f"{word} ({self._count(stream)})" for word, stream in zip(words, streams, strict=True)]
+        if len(streams) == 2:
+            ratio = "{} for every {}".format(*_small_ratio(streams[0].amount, streams[1].amount))
+        else:
+            ratio = " to ".join(str(round(stream.amount / streams[-1].amount)) for stream in streams)
+        noun = "traffic" if self.streets.scenario.unit == "vehicles" else "people"
+        return f"Let the {noun} {listed(parts, len(parts))} {verb} in turns, about {ratio}."
 
     def _count(self, stream: _Stream) -> str:
         return format_amount(stream.amount * self.planner.roads.quantum, self.streets.scenario.unit)

@@ -4,12 +4,12 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import groupby
+from itertools import combinations, groupby
 
 import numpy as np
 
 from tflow_core.model.columns import Ints
-from tflow_core.model.names import compass, rough_length
+from tflow_core.model.names import compass, rough_length, told_apart
 from tflow_core.model.scenario import Point, Scenario
 from tflow_core.model.turns import TURN
 from tflow_core.model.words import edge_label, node_label, words_for
@@ -17,6 +17,7 @@ from tflow_core.study.derived import ACCESS, Derived
 
 _DIAGONAL = 0.4142  # the tangent of 22.5 degrees, within which a turn leads back
 _STRAIGHT = 0.7  # the tangent of 35 degrees, within which a turn is straight on
+_NUMBERED = re.compile(r" \(\d+\)$")
 _ONLY_A_NUMBER = re.compile(r"(the road by )?[nN]?[\W\d_]+")  # a label that tells nobody where it is
 
 
@@ -56,11 +57,20 @@ class Streets:
         """Its label, or else such as "400 m west of School"."""
         return node_label(self.scenario, self.place_id(node)).removeprefix("a place ")
 
-    def whereabouts(self, nodes: Sequence[int]) -> str:
-        """How far these lie from the nearest named exit, or else from the middle of the sources."""
+    def posts(self, ids: Iterable[str]) -> dict[str, str]:
+        """A name of its own for each of these junctions, without the numbers that only a map explains."""
+        names, nodes = {}, {id: self.scenario.node_index[id] for id in ids}
+        for id, node in nodes.items():
+            name = (self.is_nameless(node) and self.whereabouts([node])) or self.place(node)
+            names[id] = name if self.scenario.nodes[node].name else _NUMBERED.sub("", name)
+        return told_apart(names, {id: self.middle([node]) for id, node in nodes.items()})
+
+    def whereabouts(self, nodes: Sequence[int], exit: int | None = None) -> str:
+        """How far these lie from this exit or the nearest, if it has a name, or else from the middle."""
         if not ((here := self.middle(nodes)) and self._landmarks and self.scenario.scale):
             return ""
-        name, there = min(self._landmarks, key=lambda mark: math.dist(mark[1], here))
+        own = [mark for mark in self._landmarks if exit is not None and mark[0] == self.place(exit)]
+        name, there = min(own or self._landmarks, key=lambda mark: math.dist(mark[1], here))
         metres = math.dist(there, here) * float(self.scenario.scale)
         return f"{rough_length(metres)} {compass(there, here)} of {name}" if metres else name
 
@@ -127,14 +137,24 @@ class Streets:
         name = "the ramp" if found.kind.endswith("_link") else found.name
         return f"{f'on {name} ' if name else ''}from the {compass(line[-1], line[-2])}"
 
-    def approaches(self, one: int, other: int) -> tuple[str, str]:
-        """The same for two roads into one junction, told apart as their drivers see them."""
-        first, second = self.approach(one), self.approach(other)
-        if first != second or not (self.ends(one) and self.ends(other)):
-            return first, second
-        (x, y), (u, v) = (np.subtract(*self.ends(edge)[:-3:-1]).tolist() for edge in (one, other))
-        sides = ("right", "left") if x * v < y * u else ("left", "right")
-        return f"{first} by the {sides[0]} branch", f"by the {sides[1]} branch"
+    def approaches(self, edges: Sequence[int]) -> list[str]:
+        """The same for several roads into one junction. Two alike are told apart as their drivers see them."""
+        words, lines = [self.approach(edge) for edge in edges], [self.ends(edge) for edge in edges]
+        for one, other in combinations(range(len(edges)), 2):
+            if words[one] == words[other] and lines[one] and lines[other]:
+                (x, y), (u, v) = (np.subtract(*lines[k][:-3:-1]).tolist() for k in (one, other))
+                right, left = (one, other) if x * v > y * u else (other, one)
+                words[right] += " by the right branch"
+                words[left] += " by the left branch"
+        return words
+
+    def onto(self, edge: int) -> str:
+        """Such as "north along Hill Road", which holds wherever one comes from."""
+        found, line = self.scenario.edges[edge], self.ends(edge)
+        if line and self.outdoors:
+            heading = compass(line[0], line[1])
+            return f"{heading} along {found.name}" if found.name else f"to the {heading}"
+        return f"by {found.name}" if found.name else f"towards {node_label(self.scenario, found.head)}"
 
     def goes_on(self, coming: int, going: int) -> bool:
         """Whether it is the way that people would take anyway: straight on, or along the same street."""

@@ -19,6 +19,7 @@ from tflow_core.solvers.routing.neighbours import Neighbours
 _WAY_DISCOUNT = 0.5  # Time on the district's way counts this much, so that members join it early.
 _TOO_LATE_TO_JOIN = 1e4  # the cost of joining after the last road, which is above that of any route
 _OTHER_EXIT = 6  # how much less gladly two groups merge if their free routes end differently
+_TINY = 10  # times smaller than the mean, at which a district must earn its own order
 _MOST_VISITS = 60  # in the search that tells whether a district would fall apart without a source
 
 
@@ -75,6 +76,29 @@ class Grouping:
         for group in merged(neighbours, {s: amounts[s] for s in left_out}, ends, 1):
             while group:
                 group = self._found(np.array(group))
+        self._count = count
+        for number in self._lightest_first():
+            if len(self._lightest_first()) > count:
+                self._dissolve(number, np.inf)
+
+    def _lightest_first(self) -> list[int]:
+        """The districts that have members."""
+        weights = np.bincount(self.district + 1, self._amounts)[1:]
+        return [number for number in np.argsort(weights, kind="stable").tolist() if weights[number]]
+
+    def _dissolve(self, number: int, most_cost: float) -> None:
+        """Add a district to the neighbour that it costs least to join, unless that costs too much."""
+        router, members = self.router, np.flatnonzero(self.district == number)
+        near = {int(self.district[other]) for s in members.tolist() for other in self.neighbours[s]}
+        routes, cost = router.lift(members)
+        cost += most_cost
+        for other in sorted(near - {number, -1}):
+            offers = self._joining(members, self._ways[other])
+            if offers["size"].all():
+                if (offered := router.move(members, offers, if_cheaper=False)) < cost:
+                    routes, cost, self.district[members] = offers, offered, other
+                router.lift(members)
+        router.move(members, routes, if_cheaper=False)
 
     def _found(self, members: Ints) -> list[int]:
         """Make a district on the route of the member with the median travel. Return those who cannot join."""
@@ -102,12 +126,17 @@ class Grouping:
         return router.ways(sources)
 
     def sweep(self, control: Control) -> None:
-        """Offer each district another way, and then its neighbours a place in it."""
+        """Offer each district another way, and then its neighbours a place in it. A tiny one joins them."""
         for number in self.balancer.shuffled(np.arange(len(self._ways))).tolist():
             control.check()
-            members = self.balancer.shuffled(np.flatnonzero(self.district == number))
-            self._reroute(number, members)
-            self._widen(number, members)
+            if len(members := self.balancer.shuffled(np.flatnonzero(self.district == number))):
+                self._reroute(number, members)
+                self._widen(number, members)
+                if (
+                    self._amounts[self.district == number].sum() * self._count * _TINY
+                    < self.router.roads.supply
+                ):
+                    self._dissolve(number, self.router.prices["loss"][0] * self.router.roads.whole / 2)
 
     def _reroute(self, number: int, members: Ints) -> None:
         router = self.router

@@ -13,7 +13,7 @@ from tflow_core.model.columns import Ints
 from tflow_core.solvers.routing.searching import Router
 from tflow_core.solvers.routing.simulation import Routing, Run, Simulator
 
-_MOST_WORK = 6_000_000  # hops in all simulations, which is about half a second
+_MOST_WORK = 6_000_000  # hops in all simulations, which is a few seconds
 _MOST_STEPS = 20_000  # in listing the paths; a network that needs more is not small
 
 _Way = tuple[int, ...]
@@ -58,7 +58,7 @@ def polished(router: Router, simulator: Simulator, best: Run, sources: Ints, con
     ways = [tuple(best.routing.of(source).tolist()) for source in range(len(router.routes))]
     runs_left = _MOST_WORK // best.work
     sizes = [len(paths)] if math.prod(map(len, paths.values())) <= runs_left else [1, 2, 3]
-    stage = 0
+    stage, runs_left = 0, runs_left // (1 if len(sizes) == 1 else 2)  # A local search gains most early on.
     while stage < len(sizes):
         before = best
         for change in _changes(paths, sizes[stage]):

@@ -69,9 +69,12 @@ def district_costs(
         used = len(answer.result_as(OneRouteResult).districts)
         if used <= count or (not found and count == counts[-1]):
             found.append(DistrictCost(used, answer.shortfall or 0, answer.time))
-        if used < count:
+        if 2 * used <= count:  # More are of no use.
             break
-    return tuple(dict.fromkeys(found))
+    best_last = sorted(found, key=lambda cost: (cost.stranded, cost.time or 0), reverse=True)
+    return tuple(
+        sorted({cost.districts: cost for cost in best_last}.values(), key=lambda cost: cost.districts)
+    )
 
 
 def order_district(

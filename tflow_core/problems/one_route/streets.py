@@ -138,12 +138,12 @@ class Streets:
         return f"{f'on {name} ' if name else ''}from the {compass(line[-1], line[-2])}"
 
     def approaches(self, edges: Sequence[int]) -> list[str]:
-        """The same for several roads into one junction. Two alike are told apart as their drivers see them."""
+        """The same for several roads into one junction. Two alike are told apart as drivers see them."""
         words, lines = [self.approach(edge) for edge in edges], [self.ends(edge) for edge in edges]
         for one, other in combinations(range(len(edges)), 2):
             if words[one] == words[other] and lines[one] and lines[other]:
                 (x, y), (u, v) = (np.subtract(*lines[k][:-3:-1]).tolist() for k in (one, other))
-                right, left = (one, other) if x * v > y * u else (other, one)
+                right, left = (one, other) if x * v < y * u else (other, one)
                 words[right] += " by the right branch"
                 words[left] += " by the left branch"
         return words

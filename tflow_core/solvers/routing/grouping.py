@@ -20,6 +20,7 @@ _WAY_DISCOUNT = 0.5  # Time on the district's way counts this much, so that memb
 _TOO_LATE_TO_JOIN = 1e4  # the cost of joining after the last road, which is above that of any route
 _OTHER_EXIT = 6  # how much less gladly two groups merge if their free routes end differently
 _TINY = 10  # times smaller than the mean, at which a district must earn its own order
+_WORTH_AN_ORDER = 0.01  # the cost that it must save, which is about that share of the time
 _MOST_VISITS = 60  # in the search that tells whether a district would fall apart without a source
 
 
@@ -136,7 +137,8 @@ class Grouping:
                     self._amounts[self.district == number].sum() * self._count * _TINY
                     < self.router.roads.supply
                 ):
-                    self._dissolve(number, self.router.prices["loss"][0] * self.router.roads.whole / 2)
+                    one_person = self.router.prices["loss"][0] * self.router.roads.whole
+                    self._dissolve(number, min(_WORTH_AN_ORDER, one_person / 2))
 
     def _reroute(self, number: int, members: Ints) -> None:
         router = self.router

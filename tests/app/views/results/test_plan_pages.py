@@ -96,12 +96,12 @@ def test_each_number_of_districts_shows_its_cost_and_staging_takes_one_click(win
     workspace.document.reset(replace(tf.load("example:office"), question="one-route"))
     answer_of(qtbot, workspace)
     page = window.results.open_page("Districts")
-    qtbot.waitUntil(lambda: "…" not in page.count.itemText(2), timeout=SLOW_MS)
-    entry = page.count.itemText(2)
+    qtbot.waitUntil(lambda: "…" not in page.count.itemText(3), timeout=SLOW_MS)
+    entry = page.count.itemText(3)
     pick(page.count, entry)
     answer = answer_of(qtbot, workspace)
-    assert entry == f"3 districts: {answer.time // 60} min {answer.time % 60} s"
-    assert len(page.table.items) == 3
+    assert entry == f"5 districts: {answer.time // 60} min {answer.time % 60} s"
+    assert len(page.table.items) == 5
     qtbot.waitUntil(page.stage.isEnabled, timeout=SLOW_MS)
     click(page.stage)
     staged = answer_of(qtbot, workspace)

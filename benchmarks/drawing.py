@@ -19,6 +19,7 @@ import tflow_core
 from benchmarks.instances.road_data import PADANG, road_file
 from benchmarks.report import print_table, unless_absent
 from tflow_app.map_painting.picture import MapPicture
+from tflow_app.views.canvas.surface import MapSurface
 from tflow_app.widgets.theme import LIGHT
 from tflow_app.window.main_window import MainWindow
 from tflow_app.window.responsiveness import GarbageCollector, share_interpreter
@@ -36,11 +37,13 @@ def row(what: str, seconds: float, target: int) -> Row:
 
 def median_time(step: Callable[[int], object], count: int) -> float:
     """Of one step together with all the painting that it causes."""
-    times = []
+    times, maps = [], [each for each in QApplication.allWidgets() if isinstance(each, MapSurface)]
     for k in range(count):
         began = time.perf_counter()
         step(k)
         QApplication.processEvents()
+        while any(map.is_drawing and map.isVisible() for map in maps):
+            QApplication.processEvents()
         times.append(time.perf_counter() - began)
     return statistics.median(times)
 
@@ -126,7 +129,7 @@ def frames(window: MainWindow) -> Iterator[Row]:
 
 
 def edits(window: MainWindow) -> Iterator[Row]:
-    document, map = window.workspace.document, window.editor.map
+    document = window.workspace.document
     window.workspace.solver.live = False
     for name, change in (
         ("a capacity", widened),
@@ -134,14 +137,6 @@ def edits(window: MainWindow) -> Iterator[Row]:
     ):
         whole = median_time(lambda k, change=change: document.edit("Edit", change(document.scenario, k)), 15)
         yield row(f"Padang: {name}, until it shows", whole, 100)
-    shares = []
-    for k in range(15):
-        document.edit("Edit", moved(document.scenario, {document.scenario.nodes[k + 10].id}, 5, 5))
-        began = time.perf_counter()
-        map.repaint()
-        shares.append(time.perf_counter() - began)
-        QApplication.processEvents()
-    yield row("Padang: the map's share of a move", statistics.median(shares), 50)
 
 
 def padang(window: MainWindow) -> Iterator[Row]:

@@ -48,7 +48,8 @@ def _heart(geometry: Geometry, study: Study) -> Floats:
     nodes = [geometry.rows({group.node for group in groups}), geometry.sources]
     if not points and len(geometry.sources) <= _FEWEST_TO_FRAME:
         return np.empty((0, 2))
-    rows = np.concatenate(nodes if points else [*nodes, geometry.sinks])
+    rows = np.concatenate(nodes if points else [*nodes, geometry.sinks, geometry.tail[geometry.gates]])
+    rows = rows[~geometry.hubs[rows]]
     return np.concatenate((np.reshape(points, (-1, 2)), geometry.xy[rows]))
 
 

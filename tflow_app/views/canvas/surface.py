@@ -57,7 +57,8 @@ class MapSurface(QWidget):
         self._scene: Scene | None = None
         self._kept: KeptPicture | None = None
         self._unfinished: KeptPicture | None = None
-        self._next_turn = delayed_call(self, 0, self.update)
+        self._is_due = False  # what was just finished has yet to be shown
+        self._next_turn = delayed_call(self, 0, self._paint_on)
         self._reader = Runner(self)
         self._reader.succeeded.connect(self._show_network)
         self._fitted = True  # the view follows the widget's size until the user moves it
@@ -119,6 +120,7 @@ class MapSurface(QWidget):
             self._adopt(network)
         if self._fitted:
             self.fit()
+        self._is_due = True
         self.update()
 
     def _show_arrangement(self, found: tuple[object, Floats]) -> None:
@@ -227,7 +229,7 @@ class MapSurface(QWidget):
     @property
     def is_drawing(self) -> bool:
         """Whether a newer picture of a large network is on its way."""
-        return self._reader.busy or self._unfinished is not None or self._next_turn.isActive()
+        return self._reader.busy or self._unfinished is not None or self._is_due
 
     def set_shown(self, what: str, shown: bool) -> None:
         if shown != self.shows[what]:
@@ -323,19 +325,30 @@ class MapSurface(QWidget):
     def _picture_to_show(self) -> KeptPicture | None:
         """The newest that is finished. One that was begun comes first, unless it lacks a new answer."""
         began, density, work = time.thread_time(), self.devicePixelRatioF(), self._unfinished
-        resumed = work is not None
-        if work is None or (work.scene.content.stale and not self.workspace.solver.stale):
-            scene, kept = self._scene_to_show(), self._kept
-            if kept and kept.scene is scene and kept.density == density:
-                self._unfinished = None
-                return kept
-            work = KeptPicture(scene, density, grid=self.shows["grid"])
-        self._kept, self._unfinished = (work, None) if work.advance(began) else (self._kept, work)
-        if resumed or self._unfinished:
-            self._next_turn.start()
+        if work and not (work.scene.content.stale and not self.workspace.solver.stale):
+            return self._kept
+        scene, kept, self._unfinished = self._scene_to_show(), self._kept, None
+        if not (kept and kept.scene is scene and kept.density == density):
+            self._advance(KeptPicture(scene, density, grid=self.shows["grid"]), began)
         return self._kept
 
+    def _advance(self, picture: KeptPicture, since: float) -> None:
+        self._unfinished = None  # also if painting fails
+        if picture.advance(since):
+            self._kept = picture
+        else:
+            self._unfinished = picture
+            self._next_turn.start()
+
+    def _paint_on(self) -> None:
+        if self._unfinished:
+            self._advance(self._unfinished, time.thread_time())
+            if not self._unfinished:
+                self._is_due = True
+                self.update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
+        self._is_due = False
         is_reading = self._network is None and self._reader.busy
         is_arranging = not is_reading and self.network.provisional and self._arranger.busy
         if is_reading or is_arranging or not (kept := self._picture_to_show()):

@@ -99,7 +99,7 @@ def _traffic_lines(answer: "Answer") -> list[str]:
     lines = ["Flows:", *(f"  {flow.id}: {flow_sentence(answer, flow)}" for flow in result.traffic)]
     lines += ["Recorders:"] * bool(result.recorders)
     return lines + [
-        f"  {scenario.node(u.node).label}: {recorder_sentence(scenario, u)}" for u in result.recorders
+        f"  {scenario.node(u.node).label}: {recorder_sentence(answer, u)}" for u in result.recorders
     ]
 
 
@@ -127,7 +127,9 @@ def _route_lines(routes: "Routes") -> list[str]:
 
 def _booking_lines(answer: "Answer") -> list[str]:
     """The first bookings in time."""
-    scenario, bookings = answer.scenario, sorted(answer.bookings or (), key=lambda booking: booking.start)
+    from tflow_core.plans.bookings import passes_booked
+
+    scenario, bookings = answer.scenario, passes_booked(answer)
     lines = ["Bookings:"] if bookings else []
     for booking in bookings[:_BOOKINGS_SHOWN]:
         node, partner = scenario.node(booking.node), scenario.node(booking.partner)

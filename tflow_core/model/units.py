@@ -254,7 +254,11 @@ def format_rate(rate: Number | float | None, unit: str, *, exact: bool = False) 
     if rate is None:
         return "unlimited"
     if is_data(unit):
-        return _with_prefix(Fraction(rate) * _BITS[unit.lower()], "bit/s", exact)
+        bits = Fraction(rate) * _BITS[unit.lower()]
+        spellings = [_with_prefix(bits, "bit/s", exact)]
+        if exact:  # "40 GB/day" must not come back as "100/27 Mbit/s".
+            spellings += [_with_prefix(bits * SECONDS[per] / 8, f"B/{per}", exact) for per in ("h", "day")]
+        return next((text for text in spellings if text.count("/") == 1), spellings[0])
     per = "h" if unit == "vehicles" else "s"
     amount = simplest(Fraction(rate) * SECONDS[per])
     return f"{exact_text(amount) if exact else format_number(amount)} {unit}/{per}"

@@ -19,6 +19,13 @@ def when(scenario: Scenario, seconds: Number) -> str:
     return format_duration(seconds) + (f" ({format_date(seconds, scenario.epoch)})" if scenario.epoch else "")
 
 
+def with_open_end(answer: Answer, last_arrival: Number) -> Answer:
+    """Reword a headline whose deadline nobody gave: "7 d 0.005 s" would puzzle whoever asked for a week."""
+    by = f"by {when(answer.scenario, last_arrival)}"
+    headline = (line.replace(by, "by the end of the last contact") for line in answer.summary[:1])
+    return replace(answer, summary=(*headline, *answer.summary[1:]))
+
+
 def time_taken(answer: Answer, seconds: Number) -> str:
     """A time that something takes, as precise as its inputs deserve."""
     scenario = answer.scenario
@@ -139,7 +146,7 @@ def with_max_flow_summary(answer: Answer) -> Answer:
         f"{'At most' if exact else 'At least'} {amount} can {arrive(scenario)} {by}.",
         *gap(answer),
     ]
-    if answer.shortfall:
+    if answer.shortfall and not scenario.traffic:  # Traffic says what becomes of the rest.
         whole = format_amount(scenario.supply, scenario.unit)
         lines.append(f"That leaves {amount_left(scenario, answer.shortfall)} of {whole}.")
     return replace(answer, summary=(*lines, *obstacles(answer)))

@@ -21,6 +21,7 @@ from tflow_core.problems.features import check_features, refuse_features
 from tflow_core.problems.fine_amounts import answer_in_full
 from tflow_core.problems.in_people import with_people_summary
 from tflow_core.problems.request import Request
+from tflow_core.problems.sentences import with_open_end
 from tflow_core.problems.table import QUESTIONS, QUICKEST, Method, Question, question_for
 from tflow_core.study.deriving import derive
 
@@ -88,6 +89,8 @@ def solve(
             ),
             seconds=time.perf_counter() - began,
         )
+        if typed is None and due is not None and scenario.kind == "contacts":
+            answer = with_open_end(answer, due)
         return with_early_arrivals_noted(with_people_summary(with_details(answer)))
 
     def offer(answer: Answer) -> None:

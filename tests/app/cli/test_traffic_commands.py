@@ -31,7 +31,7 @@ def said(capsys):
 
 def test_solve_and_info_give_each_flow_and_recorder(files, said):
     text = said("solve", *files, "--question", "max-flow")
-    assert "images: 40 MB of 100 MB delivered" in text and "50 MB would be enough" in text
+    assert "images: 40 MB of 100 MB delivered" in text and "50 MB would lose nothing" in text
     assert json.loads(said("solve", *files, "--json"))["time"] is None
     assert "1 flow (100 MB)" in said("info", *files)
 

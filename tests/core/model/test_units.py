@@ -63,6 +63,11 @@ def test_ambiguous_or_unfitting_amounts(text, unit):
         units.parse_amount(text, unit)
 
 
+@pytest.mark.parametrize("text", ["40 GB/day", "1 GB/h", "2.5 Mbit/s", "100/7 bit/s"])
+def test_a_data_rate_comes_back_without_a_fraction_if_it_was_typed_without(text):
+    assert units.format_rate(units.parse_rate(text, "bits"), "bits", exact=True) == text
+
+
 def test_rates_are_never_rounded():
     assert units.parse_rate("600/h", "vehicles") == units.parse_rate("1/6", "vehicles") == Fraction(1, 6)
     assert units.parse_rate("64 kbps", "bytes") == units.parse_rate("8 kB/s", "bytes") == 8000

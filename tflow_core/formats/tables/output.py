@@ -162,8 +162,10 @@ def plan_table(answer: "Answer") -> OutputTable:
     )
 
 
-def bookings_table(answer: "Answer") -> OutputTable:
-    """One row for each booking, by node and time. Dates are in UTC."""
+def bookings_table(answer: "Answer", *, both_ends: bool = True) -> OutputTable:
+    """One row for each antenna's booking, by node and time; or for each pass, by time. Dates are in UTC."""
+    from tflow_core.plans.bookings import passes_booked
+
     scenario = answer.scenario
     rows: list[list[Cell]] = [
         [
@@ -171,7 +173,7 @@ def bookings_table(answer: "Answer") -> OutputTable:
             *_dates(scenario, b.start, b.end),
             *(b.start, b.end, simplest(b.end - b.start)),
         ]
-        for b in answer.bookings or ()
+        for b in (answer.bookings or () if both_ends else passes_booked(answer))
     ]
     times = [*_date_headings(scenario), "start (s)", "end (s)", "duration (s)"]
     return OutputTable("Bookings", ["node", "antenna", "partner", *times], rows)

@@ -22,7 +22,7 @@ from tflow_core.problems.antennas import wishes
 from tflow_core.problems.antennas.booked import bookings_in_use, cut_to, without_antennas
 from tflow_core.problems.request import Request
 from tflow_core.problems.table import MAX_FLOW, Question, question_for
-from tflow_core.results import FullStorage
+from tflow_core.results import FullStorage, TrafficResult
 from tflow_core.solvers.antennas.cells import fitted_cells
 from tflow_core.solvers.antennas.contacts import to_contacts
 from tflow_core.solvers.antennas.dispatch import Style, dispatch
@@ -39,6 +39,7 @@ SMALL = 300
 
 _STYLES = (Style(0.2, 0.05, 32), Style(0.7, 0.02, 32), Style(0.02, 0.1, 16), Style(0.3, 0, 64))
 _NOTABLE_RISE = 0.01  # of the worth of a delivered unit; a smaller rise may be the noise of rough prices
+_WIDE_GAP = 0.02  # beyond it, a bound without antennas is worth one more flow
 _MOST_FOR_ALL_STYLES = 5_000  # windows; a larger fleet varies little with the style
 
 
@@ -117,10 +118,17 @@ class Search:
                 return self.answer()
         if self._ranked:
             self.prove()
-        if self._small and is_on_grid(self.problem.typed) and not self._is_done(yes_or_no):
+        loose = self._small or self._is_bound_loose()
+        if loose and is_on_grid(self.problem.typed) and not self._is_done(yes_or_no):
             free = ask_without_antennas(MAX_FLOW, self.problem.unlimited, self.request)
             self._lower_bound(free.delivered if free.optimal else free.bound)
         return self.answer()
+
+    def _is_bound_loose(self) -> bool:
+        """Prices settle slowly for a few satellites over many days, where antennas cost little anyway."""
+        if self.best is None or self.bound is None or len(self.contacts.row) > _MOST_FOR_ALL_STYLES:
+            return False
+        return self.best.delivered < (1 - _WIDE_GAP) * self.bound
 
     def _is_done(self, yes_or_no: bool) -> bool:
         if self.best is None or self.best.feasible:
@@ -233,6 +241,9 @@ def _full_recorders(answer: Answer, rents: Rents) -> tuple[FullStorage, ...]:
     scenario, step = answer.scenario, answer.scenario.resolution
     rise = np.diff(rents.price, prepend=0).max(axis=0) * (rents.tick > 0)
     cells = np.flatnonzero(rise > rents.top * _NOTABLE_RISE)
+    if isinstance(answer.result, TrafficResult):  # Rough prices also rise at recorders that never fill.
+        filled = [scenario.node_index[use.node] for use in answer.result.recorders if use.peak == use.storage]
+        cells = cells[np.isin(rents.node[cells], filled)]
     return tuple(
         FullStorage(scenario.nodes[node].id, simplest(tick * step), simplest((tick + 1) * step))
         for node, tick in zip(rents.node[cells].tolist(), rents.tick[cells].tolist(), strict=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tflow_core.model.words import counted, listed
 from tflow_core.plans.answer import Answer
+from tflow_core.plans.bookings import passes_booked
 from tflow_core.plans.rents import Rents
 
 
@@ -13,7 +14,8 @@ def with_schedule_described(answer: Answer, rents: Rents | None) -> Answer:
     """Add to the summary how many bookings there are, and whose antennas hold the flow back the most."""
     scenario, bookings = answer.scenario, answer.bookings or ()
     antennas = len({(booking.node, booking.antenna) for booking in bookings})
-    lines = [f"The schedule has {counted(len(bookings), 'booking')} on {counted(antennas, 'antenna')}."]
+    booked = counted(len(passes_booked(answer)), "booking")
+    lines = [f"The schedule has {booked} on {counted(antennas, 'antenna')}."]
     if not answer.optimal and answer.bound and answer.time is not None and not answer.feasible:
         lines[0] += f" It is proven within {float(1 - answer.delivered / answer.bound):.2%} of the best."
     if rents is not None and not answer.feasible:

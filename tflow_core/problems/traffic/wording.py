@@ -6,13 +6,11 @@ from fractions import Fraction
 
 from tflow_core.model.grid import round_up
 from tflow_core.model.numbers import Number
-from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_amount, format_duration, is_data, parse_amount
-from tflow_core.model.words import counted, listed
+from tflow_core.model.words import listed
 from tflow_core.plans.answer import Answer
 from tflow_core.results import FlowAccount, RecorderUse, TrafficResult
 
-_FLOWS_NAMED = 2  # in the summary; the table has them all
 _FIGURES = 4  # that `format_amount` shows
 
 
@@ -38,35 +36,56 @@ def flow_sentence(answer: Answer, flow: FlowAccount) -> str:
     return f"{text} {rest}." if (rest := why_short(answer, flow)) else text
 
 
-def recorder_sentence(scenario: Scenario, use: RecorderUse) -> str:
-    """How full a recorder gets, and what it would need if it loses anything."""
-    peak, lost = (
-        format_amount(amount, scenario.unit) for amount in (round_size(use.peak, scenario.unit), use.lost)
-    )
+def recorder_sentence(answer: Answer, use: RecorderUse) -> str:
+    """How full a recorder gets, and if it loses anything, what it would need and whether that would help."""
+    unit = answer.scenario.unit
+    peak, lost = (format_amount(amount, unit) for amount in (round_size(use.peak, unit), use.lost))
     text = f"It holds up to {peak}, and loses {lost if use.lost else 'nothing'}."
     if use.lost and use.needs is not None:
-        text += f" {format_amount(round_size(use.needs, scenario.unit), scenario.unit)} would be enough."
+        text += f" {format_amount(round_size(use.needs, unit), unit)} would lose nothing"
+        text += f", but {short}." if (short := _too_few_passes(answer, use)) else "."
     return text
 
 
+def _too_few_passes(answer: Answer, use: RecorderUse) -> str:
+    """Words for a node whose contacts could not carry what it loses, however large its recorder. Or none."""
+    scenario, result = answer.scenario, answer.result_as(TrafficResult)
+    own = [got for flow, got in zip(scenario.traffic, result.traffic, strict=True) if flow.origin == use.node]
+    most: Number = 0
+    for window in (w for edge in scenario.edges if edge.tail == use.node for w in edge.windows):
+        end = min((time for time in (window.end, answer.time) if time is not None), default=None)
+        if end is None or window.rate is None:
+            return ""
+        most += window.rate * max(end - window.start, 0)
+    if most >= sum(got.delivered for got in own) + use.lost:
+        return ""
+    return f"its passes can carry only {format_amount(most, scenario.unit)}"
+
+
 def with_flows_named(answer: Answer) -> Answer:
-    """Add to the summary, after its headline, which flows suffer and why."""
+    """Add to the summary, after its headline, what becomes of the rest, and who suffers most."""
     scenario, result, lines = answer.scenario, answer.result_as(TrafficResult), []
     short = [flow for flow in result.traffic if flow.made and flow.delivered < flow.made]
-    short.sort(key=lambda flow: flow.delivered / (flow.made or 1))
-    for flow in short[:_FLOWS_NAMED]:
-        whole = format_amount(flow.made, scenario.unit)
-        lines.append(f"Of {whole} of {flow.id}, {why_short(answer, flow)}.")
-    if more := len(short[_FLOWS_NAMED:]):
-        lines.append(f"{counted(more, 'more flow')} {'is' if more == 1 else 'are'} short too.")
+
+    def amount(value: Number | None) -> str:
+        return format_amount(value, scenario.unit)
+
+    if len(short) == 1:
+        lines.append(f"Of {amount(short[0].made)} of {short[0].id}, {why_short(answer, short[0])}.")
+    elif short:
+        made = sum(flow.made or 0 for flow in result.traffic)
+        worst = min(short, key=lambda flow: flow.delivered / (flow.made or 1))
+        lines += [
+            f"Of {amount(made)} made, {_fates(answer, short, 'full recorders', 'expires')}.",
+            f"{worst.id} fares worst, with {amount(worst.delivered)} of {amount(worst.made)} delivered.",
+        ]
     for use in sorted(result.recorders, key=lambda use: -use.lost)[:1]:
         if use.lost and use.needs is not None:
-            has, needs = (
-                format_amount(amount, scenario.unit)
-                for amount in (use.storage, round_size(use.needs, scenario.unit))
+            name, needs = scenario.node(use.node).label, amount(round_size(use.needs, scenario.unit))
+            but = f", but {few}" if (few := _too_few_passes(answer, use)) else ""
+            lines.append(
+                f"The recorder of {name} holds {amount(use.storage)}, and needs {needs} to lose nothing{but}."
             )
-            name = scenario.node(use.node).label
-            lines.append(f"The recorder of {name} holds {has}, and needs {needs} to lose nothing.")
     return replace(answer, summary=(*answer.summary[:1], *lines, *answer.summary[1:]))
 
 
@@ -74,14 +93,18 @@ def why_short(answer: Answer, flow: FlowAccount) -> str:
     """What became of the part of a flow that was not delivered, the largest cause first."""
     scenario = answer.scenario
     traffic = next(traffic for traffic in scenario.traffic if traffic.id == flow.id)
-    causes = (
-        (flow.recorder_full, f"is lost to the full recorder of {scenario.node(traffic.origin).label}"),
-        (flow.expired, f"expires after {format_duration(traffic.lifetime or 0)}"),
-        (
-            flow.on_its_way,
-            "is left with no contact to take" if answer.time is None else "is still on its way",
-        ),
-        (flow.made_later, "is made after the deadline"),
-    )
-    found = sorted(((amount, words) for amount, words in causes if amount), reverse=True)
-    return listed([f"{format_amount(amount, scenario.unit)} {words}" for amount, words in found])
+    origin = scenario.node(traffic.origin).label
+    recorder = "its full recorder" if origin == flow.id else f"the full recorder of {origin}"
+    return _fates(answer, [flow], recorder, f"expires after {format_duration(traffic.lifetime or 0)}")
+
+
+def _fates(answer: Answer, flows: list[FlowAccount], recorders: str, expires: str) -> str:
+    causes = {
+        "recorder_full": f"is lost to {recorders}",
+        "expired": expires,
+        "on_its_way": "is left with no contact to take" if answer.time is None else "is still on its way",
+        "made_later": "is made after the deadline",
+    }
+    sums = ((sum(getattr(flow, fate) or 0 for flow in flows), words) for fate, words in causes.items())
+    found = sorted((each for each in sums if each[0]), reverse=True)
+    return listed([f"{format_amount(amount, answer.scenario.unit)} {words}" for amount, words in found])

@@ -71,3 +71,14 @@ def test_an_import_takes_antennas_and_recorders():
     ):
         with pytest.raises(InputError, match=message):
             load(REPORT, **options)
+
+
+def test_a_pass_with_an_antenna_at_both_ends_is_counted_and_listed_once(tmp_path):
+    scenario = two_satellites()
+    answer = solve(
+        replace(scenario, nodes=[replace(n, antennas=1) for n in scenario.nodes[::-1]]), "max-flow"
+    )
+    assert "The schedule has 2 bookings on 3 antennas." in answer.summary
+    for ends, nodes in (("station", ["dish", "dish"]), ("both", ["fast", "slow", "dish", "dish"])):
+        save(answer.stated, tmp_path / "b.csv", format="bookings-csv", answer=answer, ends=ends)
+        assert [row["node"] for row in csv.DictReader((tmp_path / "b.csv").read_text().splitlines())] == nodes

@@ -6,8 +6,9 @@ from skyfield.api import EarthSatellite, wgs84
 from skyfield.api import load as skyfield
 
 from tests.core.formats.contacts.support import says, skipped_lines, windows
-from tflow_core import Cancelled, InputError, load
+from tflow_core import Cancelled, InputError, load, solve
 from tflow_core.formats.loading import import_file
+from tflow_core.model.traffic import flows_from, with_flows
 
 KIRUNA = "Kiruna,67.86,20.96,400"
 LIGHT = 299_792.458
@@ -107,3 +108,10 @@ def test_it_can_be_cancelled_between_passes(fleet):
     asked = iter(range(100))
     with pytest.raises(Cancelled):
         load(fleet, cancel=lambda: next(asked) > 8)
+
+
+def test_a_deadline_that_nobody_gave_is_not_worded_to_the_millisecond(fleet):
+    plan = load(fleet, duration="3 h")
+    plan = with_flows(plan, flows_from(plan, {"from": "ICE 1", "to": "any station", "amount": "9 TB"}, ()))
+    assert solve(plan, "max-flow").summary[0].endswith("can be delivered by the end of the last contact.")
+    assert "by 2 h (2027-06-01 02:00:00 UTC)" in solve(plan, "max-flow", deadline="2 h").summary[0]

@@ -173,3 +173,15 @@ def test_routes_take_each_flow_to_its_own_destination(seed):
         assert sum(route.amount for route in own) == account.delivered
         assert all(route.source == flow.origin and route.sink in flow.destinations for route in own)
     assert sum(load.amount for load in found.loads) == sum(r.amount * len(r.edges) for r in found)
+
+
+def test_a_larger_recorder_is_not_offered_as_a_cure_for_too_few_passes():
+    nodes = Node("a", storage=10), Node("b", storage=10), Node("ground")
+    edges = [Edge(id, id, "ground", [Window(40, 50, rate)]) for id, rate in (("a", 2), ("b", 9))]
+    traffic = [Traffic(id, id, ["ground"], [Supply(50, 0, until=50)]) for id in "ab"]
+    assert solve(Scenario(nodes, edges, deadline=50, traffic=traffic), "max-flow").summary[1:4] == (
+        "Of 100 units made, 60 units is lost to full recorders.",
+        "a fares worst, with 20 units of 50 units delivered.",
+        "The recorder of a holds 10 units, and needs 40 units to lose nothing, but its passes can carry only "
+        "20 units.",
+    )

@@ -90,7 +90,7 @@ class RecordersPage(ResultPage):
             return
         answer = self._result.answer
         name = answer.scenario.node(use.node).label
-        self.account.setText(f"{name}: {recorder_sentence(answer.scenario, use).removeprefix('It ')}")
+        self.account.setText(f"{name}: {recorder_sentence(answer, use).removeprefix('It ')}")
         self.storage.set_value(use.storage)
         self.chart.set_chart(fill_chart(answer, use))
 

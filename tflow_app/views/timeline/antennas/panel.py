@@ -17,6 +17,7 @@ from tflow_core.model.bookings import ENDLESS, Wish, passes, with_wish
 from tflow_core.model.scenario import Slot
 from tflow_core.model.units import format_duration
 from tflow_core.model.words import counted
+from tflow_core.plans.bookings import passes_booked
 
 if TYPE_CHECKING:
     from tflow_app.views.timeline.antennas.view import AntennasView
@@ -93,17 +94,14 @@ class AntennasPanel(QWidget):
         solver, mark = self._workspace.solver, self.view.chosen if self.view else None
         for wish, control in self.buttons.items():
             control.setEnabled(mark is not None and mark.kind != (wish or "booked"))
-        bookings = solver.result.answer.bookings if solver.result else None
-        text = (
-            ""
-            if bookings is None
-            else f"{counted(len(bookings), 'booking')}. Choose one to pin or forbid it."
-        )
+        text = "No bookings yet"
+        if solver.result and solver.result.answer.bookings is not None and not mark:
+            text = counted(len(passes_booked(solver.result.answer)), "booking")
         if mark:
             from tflow_app.views.timeline.antennas.view import describe
 
             text = describe(mark, self._workspace.document.scenario)
-        self.caption.setText(f"{text} (out of date)" if text and solver.stale else text)
+        self.caption.setText(f"{text} (out of date)" if solver.stale else text)
 
     def _wish_chosen(self, wish: Wish | None) -> None:
         if self.view and (mark := self.view.chosen):

@@ -2,15 +2,16 @@
 
 Each row has a process of its own for this tree, and another for the first release. Times are processor
 seconds for all of `solve` on a loaded scenario, with the independent check. Exact answers must agree.
+The first release is stopped once it has taken long enough to settle the target.
 """
 
 import argparse
 import json
+import math
 import tempfile
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 from benchmarks import county_solves
@@ -19,8 +20,11 @@ from benchmarks.instances import document, towns
 from benchmarks.instances.documents import Document
 from benchmarks.report import print_table, unless_absent
 
+Run = dict[str, Any]
+
 ROWS = [f"{network}-{placement}" for network in towns.NETWORKS for placement in towns.PLACEMENTS]
 KINDS = ["first", "near", "exact"]
+SLOW, TIMES_FASTER = 10, 20  # Where the first release takes over 10 s, this tree should be 20 times faster.
 
 
 def with_feeding_edges(town: Document) -> Document:
@@ -41,48 +45,56 @@ def with_feeding_edges(town: Document) -> Document:
     return {**town, "version": 1, "nodes": nodes, "edges": edges}
 
 
-def measured(row: str, options: argparse.Namespace, *, first_release: bool) -> list[dict[str, Any]]:
-    """The figures of each seed. Those that an earlier run left in the folder are used again."""
-    figures = options.keep / f"{row}.{'first-release' if first_release else 'this-tree'}.json"
+def measured(row: str, options: argparse.Namespace, ours: list[Run] | None = None) -> list[Run]:
+    """The figures of each seed: this tree's, or given those, the first release's.
+
+    Those that an earlier run left in the folder are used again.
+    """
+    figures = options.keep / f"{row}.{'first-release' if ours else 'this-tree'}.json"
     if not figures.exists():
+        caps = [options.cap] * options.seeds
+        if ours:
+            caps = [max(SLOW, math.ceil(TIMES_FASTER * run["exact"]["seconds"])) for run in ours]
+            caps = caps[: options.earlier_seeds]
         paths = []
-        for seed in range(1, options.seeds + 1):
-            fed = first_release and row.endswith("mobilised")
+        for seed in range(1, len(caps) + 1):
+            fed = bool(ours) and row.endswith("mobilised")
             paths.append(path := options.keep / f"{row}-{seed}{'-fed' * fed}.tflow")
             if not path.exists():
                 town = document(row, seed)
                 path.write_text(json.dumps(with_feeding_edges(town) if fed else town))
-        tree, kinds = (checkout(), ["exact"]) if first_release else (THIS_TREE, KINDS)
-        found = run_in(tree, county_solves.measure, list(map(str, paths)), kinds, options.cap)
-        figures.write_text(json.dumps(found))
+        tree, kinds = (checkout(), ["exact"]) if ours else (THIS_TREE, KINDS)
+        figures.write_text(
+            json.dumps(run_in(tree, county_solves.measure, list(map(str, paths)), kinds, caps))
+        )
     return json.loads(figures.read_text())
 
 
-def _seconds(runs: list[dict[str, Any]]) -> str:
+def _seconds(runs: list[Run]) -> str:
     """The median and the slowest."""
-    times = sorted(run["seconds"] for run in runs)
-    slowest = f"{times[-1]:.2f}" if all("time" in run for run in runs) else f"over {times[-1]:.0f}"
-    return f"{median(times):.2f}; {slowest}" if len(runs) > 1 else slowest
+    runs = sorted(runs, key=lambda run: run["seconds"])
+    shown = (runs[(len(runs) - 1) // 2], runs[-1])
+    return "; ".join(
+        f"{run['seconds']:.2f}" if "time" in run else f"over {int(run['seconds'])}" for run in shown
+    )
 
 
 def _row(row: str, options: argparse.Namespace) -> Iterator[list[str]]:
-    ours = [] if options.only == "first-release" else measured(row, options, first_release=False)
-    theirs = [] if options.only == "this-tree" else measured(row, options, first_release=True)
-    pairs = [(new["exact"], old["exact"]) for new, old in zip(ours, theirs, strict=False)]
+    ours = measured(row, options)
+    theirs = [] if options.earlier_seeds == 0 else [run["exact"] for run in measured(row, options, ours)]
+    pairs = list(zip((run["exact"] for run in ours), theirs, strict=False))
     if any(new["time"] != old["time"] for new, old in pairs if "time" in new and "time" in old):
         raise SystemExit(f"{row}: the two releases found different times")
     ratios = sorted(old["seconds"] / new["seconds"] for new, old in pairs)
-    cells = [row, "", "", "", ""]
-    if ours:
-        cells[1:] = [
-            f"{max(run['first']['seconds'] for run in ours):.2f}",
-            _seconds([run["near"] for run in ours]),
-            _seconds([run["exact"] for run in ours]),
-            f"{ours[-1]['megabytes'] or 0:,.0f}",
-        ]
-    if theirs:
-        cells.append(_seconds([run["exact"] for run in theirs]))
-    yield [*cells, f"{ratios[0]:.1f} to {ratios[-1]:.1f} ({len(ratios)})"] if ratios else cells
+    yield [
+        row,
+        f"{max(run['first']['seconds'] for run in ours):.2f}",
+        _seconds([run["near"] for run in ours]),
+        _seconds([run["exact"] for run in ours]),
+        f"{ours[-1]['megabytes'] or 0:,.0f}",
+        _seconds(theirs) if theirs else "",
+        f"{ratios[0]:.1f} to {ratios[-1]:.1f} ({len(ratios)})" if theirs else "",
+    ]
 
 
 def main() -> None:
@@ -90,9 +102,9 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", help="names of instances; the 15 towns by default")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument(
-        "--cap", type=float, default=60, help="processor seconds after which a solve is stopped"
+        "--cap", type=float, default=60, help="processor seconds after which this tree is stopped"
     )
-    parser.add_argument("--only", choices=["this-tree", "first-release"])
+    parser.add_argument("--earlier-seeds", type=int, help="run only this many on the first release")
     parser.add_argument(
         "--keep", type=Path, help="a folder for the files and figures, so that a run can go on"
     )

@@ -31,7 +31,7 @@ def _peak_megabytes() -> float | None:
         return int(status.read().split("VmHWM:")[1].split()[0]) / 1000
 
 
-def measure(paths: list[str], kinds: list[str], cap: float) -> list[dict[str, Any]]:
+def measure(paths: list[str], kinds: list[str], caps: list[float]) -> list[dict[str, Any]]:
     """For each file, the `kinds` of solve among "first", "near" and "exact", and the peak memory so far."""
     solve(load("example:office"))
     if kinds != ["exact"]:
@@ -39,7 +39,7 @@ def measure(paths: list[str], kinds: list[str], cap: float) -> list[dict[str, An
 
         run_every_kernel()  # Loading compiled code belongs to starting the program.
     rows = []
-    for path in paths:
+    for path, cap in zip(paths, caps, strict=True):
         scenario, shown = load(path), list[tflow_core.Answer]()
         options: dict[str, dict[str, Any]] = {
             "first": {"stop": lambda shown=shown: bool(shown), "intermediate": shown.append},

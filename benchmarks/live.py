@@ -4,12 +4,14 @@ Times are processor seconds for all of `solve`, with the independent check.
 """
 
 import argparse
+import gc
 import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -17,11 +19,12 @@ from benchmarks import county_solves
 from benchmarks.earlier import THIS_TREE, run_in
 from benchmarks.instances import instance, towns, write_instance
 from benchmarks.report import print_table, unless_absent
-from tflow_core import Scenario, Supply, Window, solve
+from tflow_core import Answer, Scenario, Supply, Window, solve
 from tflow_core.model.editing import put
 from tflow_core.solvers.engine.warm_up import run_every_kernel
 
 Row = tuple[str, str, str]
+SEEDS = range(1, 6)
 CAP = 120  # processor seconds
 STEPS = (120, 60, 30, 20, 10, 5, 2, 1)  # seconds, for the peer
 PEER_TOLERANCE = Fraction(2, 100)
@@ -32,7 +35,7 @@ def growth() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for name in ("grid-66", "grid-206"):
             path = str(write_instance(name, Path(folder)))
-            (run,) = run_in(THIS_TREE, county_solves.measure, [path], ["near"], CAP)
+            (run,) = run_in(THIS_TREE, county_solves.measure, [path], ["near"], [CAP])
             runs.append((run["near"]["seconds"], run["megabytes"] or float("nan")))
             stopped = "" if "time" in run["near"] else "over "
             yield name, f"{stopped}{runs[-1][0]:.2f} s, {runs[-1][1]:.0f} MB", ""
@@ -41,17 +44,33 @@ def growth() -> Iterator[Row]:
 
 
 def closing() -> Iterator[Row]:
-    """The road that carries most is closed. Once someone is cut off, the answer is "never", and exact."""
+    """The road that carries most is closed. If that cuts someone off, "never" shows first."""
     for placement in towns.PLACEMENTS:
-        scenario = instance(f"lima-{placement}")
-        before = solve(scenario, gap="1%")
-        plan = before.plan
-        busiest = scenario.edges[np.bincount(plan.edge, plan.rate * (plan.end - plan.start)).argmax()]
-        closed = put(scenario, edges=[replace(busiest, windows=())])
-        began = time.process_time()
-        after = solve(closed, gap="1%", previous=before)
-        note = "" if after.time else ", some are cut off"
-        yield f"lima-{placement}, busiest road closed", f"{time.process_time() - began:.2f} s{note}", "0.2 s"
+        runs = [_after_closing(instance(f"lima-{placement}", seed)) for seed in SEEDS]
+        cut_off = sum(is_never for _, _, is_never in runs)
+        shown, done = (sorted(run[k] for run in runs) for k in (0, 1))
+        result = f"shown after {median(shown):.2f}; {shown[-1]:.2f} s"
+        if cut_off:
+            result += f", all after {median(done):.2f}; {done[-1]:.2f} s ({cut_off} seeds cut someone off)"
+        yield f"lima-{placement}, busiest road closed", result, "0.2 s"
+
+
+def _after_closing(scenario: Scenario) -> tuple[float, float, bool]:
+    """The seconds until a final answer or "never" shows, and until the end; and whether it is "never"."""
+    before, never_at = solve(scenario, gap="1%"), []
+    plan = before.plan
+    busiest = scenario.edges[np.bincount(plan.edge, plan.rate * (plan.end - plan.start)).argmax()]
+    closed = put(scenario, edges=[replace(busiest, windows=())])
+
+    def show(answer: Answer) -> None:
+        if answer.time is None:
+            never_at.append(time.process_time())
+
+    gc.collect()
+    began = time.process_time()
+    solve(closed, gap="1%", previous=before, intermediate=show)
+    ended = time.process_time()
+    return min([*never_at, ended]) - began, ended - began, bool(never_at)
 
 
 def _in_steps(scenario: Scenario, step: int) -> Scenario:

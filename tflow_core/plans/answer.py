@@ -77,7 +77,7 @@ class Answer:
         at_most: If not all is in and times were rounded, no plan for the scenario as typed brings in more.
         undecided: Whether not all is in on the grid, but rounding may be the only cause.
         derived: Where the parts of `scenario` came from, if it differs from `stated`.
-        rest_time: If some can never get out, the least time for the others, which the plan then keeps to.
+        rest_time: If some can never get out, the least time for the others, within any gap, as planned.
         traffic_plans: For a scenario with traffic, each flow's part of `plan`, by its id.
     """
 

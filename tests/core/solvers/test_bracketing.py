@@ -149,3 +149,20 @@ def test_closing_the_bottleneck_gives_the_same_time_warm_and_cold(large):
     scenario, best = large
     closed = remove(scenario, edges=[best.bottlenecks[0].edge])
     assert solve(closed, previous=best).time == solve(closed).time != best.time
+
+
+def test_a_stalled_probe_leaves_the_answer_to_the_whole_network(large, monkeypatch):
+    scenario, best = large
+    most = solve(scenario, "max-flow", deadline=best.time // 2).delivered
+    monkeypatch.setattr(probing, "_PROBING_PER_ARC", 0)
+    assert solve(scenario).time == best.time
+    assert solve(scenario, "max-flow", deadline=best.time // 2).delivered == most
+
+
+def test_the_time_for_the_rest_is_the_same_warm_and_keeps_to_a_gap(large):
+    scenario, best = large
+    marooned = replace(scenario, nodes=(*scenario.nodes, Node("island", supplies=(Supply(1),))))
+    never = solve(marooned, previous=best)
+    assert (never.time, never.rest_time) == (None, best.time)
+    assert best.time <= solve(marooned, gap="10%", previous=never).rest_time <= best.time * 1.1
+    assert solve(scenario, previous=never).time == best.time

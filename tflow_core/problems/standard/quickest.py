@@ -19,7 +19,7 @@ from tflow_core.problems.standard.warm_start import (
     as_earlier,
     for_relaxed_solve,
     still_valid_plan,
-    usable_previous,
+    usable_for_least_time,
 )
 from tflow_core.solvers.cuts import rules_out
 from tflow_core.solvers.engine.warm_up import warm_up
@@ -55,7 +55,7 @@ def quickest_ignoring_storage(scenario: Scenario, request: Request, *, exact: bo
     """
     supply, step = limited_supply(scenario), scenario.resolution
     network = to_network(scenario, MOST_TICKS * step)
-    previous, wanted = usable_previous(scenario, request), ceil_div(supply, network.quantum)
+    previous, wanted = usable_for_least_time(scenario, request), ceil_div(supply, network.quantum)
     gap, earlier = 0 if exact else request.gap, None
     if previous and previous.time and wanted:
         earlier = as_earlier(scenario, previous)

@@ -44,6 +44,13 @@ def usable_previous(scenario: Scenario, request: Request) -> Answer | None:
     return previous if on_grid and previous.question and question_of(previous).plan == "standard" else None
 
 
+def usable_for_least_time(scenario: Scenario, request: Request) -> Answer | None:
+    """As `usable_previous`. If some never got out, the time for the rest stands in for the answer's."""
+    if (previous := request.previous) and previous.rest_time:
+        request = replace(request, previous=replace(previous, time=previous.rest_time, bound=None))
+    return usable_previous(scenario, request)
+
+
 def for_relaxed_solve(scenario: Scenario, request: Request) -> Request:
     """A solve within storage limits starts from the exact answer without them, so that allows no gap."""
     return request if scenario.columns.storage.unlimited.all() else replace(request, gap=0)

@@ -1,5 +1,6 @@
 """The question being asked and its latest answer, kept up with the document."""
 
+import re
 from contextlib import suppress
 from threading import Event
 from typing import Any
@@ -17,6 +18,7 @@ from tflow_core.model.scenario import Scenario
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.table import ONE_ROUTE, QUESTIONS, QUICKEST
 
+_COMMAND_LINE_HINT = re.compile(r",? or use --[\w-]+( [A-Z]+)?")
 _FIRST_RUN = "Preparing the solver for this computer. This happens only once."
 _SECONDS_OF_CALM = 0.25  # before tidying, so that a run of edits has the processor to itself
 # With more windows than this, a solve waits for the views to repaint, or both would compete for the GIL.
@@ -70,6 +72,11 @@ class Solver(QObject):
     @property
     def asked(self) -> Asked:
         return Asked(self.question, self.method, self.options)
+
+    @property
+    def reason(self) -> str:
+        """The error without its hints for the command line, and without a full stop."""
+        return _COMMAND_LINE_HINT.sub("", self.error).rstrip(".")
 
     @property
     def current(self) -> Result | None:

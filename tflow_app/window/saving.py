@@ -14,14 +14,16 @@ from tflow_core.errors import InputError
 
 
 def choose_target(
-    parent: QWidget, workspace: Workspace, title: str, kind: str, suffixes: tuple[str, ...]
+    parent: QWidget, workspace: Workspace, title: str, kind: str, suffixes: tuple[str, ...], ending: str = ""
 ) -> Path | None:
-    """Ask where to write. The name gets the first of `suffixes` if it has none of them."""
+    """Ask where to write, offering the scenario's name and `ending`. It gets a suffix if it has none."""
     document = workspace.document
     stem = (
         document.path.stem if document.path else re.sub(r'[\\/:*?"<>|\s]+', " ", document.title).strip()[:80]
     )
-    start = (document.path.parent if document.path else user_folders.last_folder()) / (stem + suffixes[0])
+    start = (document.path.parent if document.path else user_folders.last_folder()) / (
+        stem + ending + suffixes[0]
+    )
     patterns = " ".join(f"*{suffix}" for suffix in suffixes)
     while name := QFileDialog.getSaveFileName(parent, title, str(start), f"{kind} ({patterns})")[0]:
         if name.lower().endswith(suffixes):

@@ -21,6 +21,7 @@ class Option:
     default: Any = None  # None means: decided from the input
     help: str = ""
     choices: tuple[str, ...] = ()
+    blank: str = ""  # what leaving it out means, where nothing is assumed in its place
 
     def parse(self, value: Any) -> Any:
         """The value in its proper type, from that type or from text.

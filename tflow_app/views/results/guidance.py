@@ -1,6 +1,5 @@
 """What the results show while there is no answer: why not, and the next step."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,7 +19,6 @@ from tflow_core.model.words import words_for
 from tflow_core.problems.table import MAX_FLOW, QUICKEST, question_for
 from tflow_core.results import PriorityResult
 
-_COMMAND_LINE_HINT = re.compile(r",? or use --[\w-]+( [A-Z]+)?")
 _FIRST_DEADLINE = 3600
 
 
@@ -75,7 +73,7 @@ def _next_step(workspace: Workspace) -> Advice:
 
 def _on_refusal(workspace: Workspace) -> Advice:
     document, solver = workspace.document, workspace.solver
-    scenario, reason = document.scenario, _COMMAND_LINE_HINT.sub("", solver.error).rstrip(".")
+    scenario, reason = document.scenario, solver.reason
     advice = Advice("This cannot be answered yet", sentence(f"{reason}."))
     if "needs a deadline" in reason:
         return Advice(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QWidget
 
 from tflow_app.state.result import Result
@@ -21,6 +21,10 @@ class ResultPage(QWidget):
         super().__init__()
         self.workspace = workspace
         self.column = vbox(on=self, margins=(0, 4, 0, 0), spacing=4)
+
+    def sizeHint(self) -> QSize:
+        """It asks only for its least height. If it asked for none, what follows would be laid over it."""
+        return QSize(super().sizeHint().width(), self.minimumHeight())
 
     def show_result(self, result: Result) -> None:
         """Read indices against `result.answer.scenario` only; the document may have moved on."""

@@ -40,6 +40,14 @@ def _is_flow(result: Result) -> bool:
     return not (is_parcel(answer) or is_only_a_bound(answer) or answer.scenario.traffic or result.outlook)
 
 
+def _has_bottlenecks(result: Result) -> bool:
+    """Without any, the page still says who is short, unless the page of flows does."""
+    answer = result.answer
+    return not result.sheets and (
+        bool(result.bottlenecks) or (falls_short(answer) and not answer.scenario.traffic)
+    )
+
+
 SEND = Page(
     "Send",
     "Choose what to send, from where and to where",
@@ -90,7 +98,7 @@ PAGES = (
         "Bottlenecks",
         "What holds it back",
         BottlenecksPage,
-        applies=lambda result: not result.sheets and (bool(result.bottlenecks) or falls_short(result.answer)),
+        applies=_has_bottlenecks,
     ),
     Page(
         "Totals",

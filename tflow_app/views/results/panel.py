@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QScrollArea, QSizePolicy, QTabBar, QWidget
+from PySide6.QtWidgets import QScrollArea, QTabBar, QWidget
 
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
@@ -99,7 +99,6 @@ class ResultsPanel(QScrollArea):
             page.hide()
             if isinstance(page, SendPage):
                 page.edited.connect(partial(setattr, self, "_picked", index))
-            page.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
             page.page_wanted.connect(self.open_page)
             if isinstance(page, ChartPage):
                 page.setMaximumHeight(_TALLEST_CHART)

@@ -166,6 +166,8 @@ class ValuesDialog(WindowsDialog):
         if all(len(indices) == 1 for indices in self._chosen.values()):
             rows.append(("start", "Opens", self._moment_field("The first moment to enter.")))
             rows.append(("end", "Closes", self._moment_field("Nothing enters from then on.", "never")))
+        if self._base.kind == "contacts":  # A pass is trimmed far more often than its rate is changed.
+            rows = rows[3:] + rows[:3]
         for key, label, field in rows:
             self._add(key, label, field, [getattr(window, key) for window in self._windows])
 

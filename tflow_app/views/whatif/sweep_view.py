@@ -33,6 +33,7 @@ Search = Callable[..., list[Outcome] | Ranking]
 Order = Literal["best", "worst", "given"]
 
 _REDRAW_MS = 150  # results that arrive within this time are added to the table together
+_NO_ANSWER = "The question needs an answer first; see the panel beside the map."
 
 
 class SweepView(QWidget):
@@ -125,7 +126,9 @@ class SweepView(QWidget):
             self._run(solver.current, self._waiting)
         elif self._waiting and solver.error and not solver.runner.busy:
             self._waiting = None
-            self._show_status("The question needs an answer first; see the panel beside the map.")
+            self._show_status(_NO_ANSWER)
+        elif solver.current and self.status.text() == _NO_ANSWER:
+            self._show_status(self._hint)
         elif self._baseline and not self.up_to_date and self.table.isEnabled():
             self.runner.cancel()
             self._show_status("Out of date: the scenario or the question has changed.")

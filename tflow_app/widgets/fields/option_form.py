@@ -79,7 +79,7 @@ class OptionForm(FormRows):
             if isinstance(control, QComboBox):
                 control.setItemText(0, f"{_AUTOMATIC}: {assumed}" if assumed else _AUTOMATIC)
             else:
-                control.placeholder = assumed or _AUTOMATIC
+                control.placeholder = assumed or option.blank or _AUTOMATIC
                 control.setPlaceholderText(control.placeholder)
 
     def _add(self, option: Option) -> None:
@@ -134,7 +134,7 @@ def _browse(field: ValueField, option: Option) -> None:
 
 def _edit_grid(field: ValueField, option: Option, grid: OptionGrid) -> None:
     """It starts from what is assumed, so that one value can be changed without typing them all."""
-    assumed = "" if field.placeholder == _AUTOMATIC else field.placeholder
+    assumed = "" if field.placeholder in (option.blank, _AUTOMATIC) else field.placeholder
     dialog = OptionGridDialog(field.window(), option, grid, field.text() or assumed)
     if dialog.exec():
         field.setText(dialog.text)

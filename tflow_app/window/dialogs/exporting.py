@@ -24,6 +24,11 @@ from tflow_core.plans.answer import Answer
 from tflow_core.problems.features import FEATURES
 
 _MOST_NOTES = 15  # more would make the message taller than a small screen
+_BOOKINGS = [name for name in FORMATS if name.startswith("bookings-")]
+_ABOUT = {
+    "diff": "Holds only the lines that your edits change in the file that was opened.",
+    "bookings-csv": "Holds a row for each booked pass.",
+}
 _HOLDS = {
     ("no", True): "Holds the scenario, without results.",
     ("no", False): "Holds the scenario, without results.",
@@ -42,13 +47,17 @@ class ExportDialog(QDialog):
 
     def __init__(self, parent: QWidget, workspace: Workspace, first: str = "") -> None:
         super().__init__(parent)
-        self._workspace = workspace
+        self._workspace, self._first = workspace, first
         self.setWindowTitle("Export")
         self.resize(660, 340)
         original = workspace.document.scenario.original
         left_out = ["tflow"] if original else ["tflow", "diff"]
         if not FEATURES["antennas"].used_by(workspace.document.scenario):
-            left_out += [name for name in FORMATS if name.startswith("bookings-")]
+            left_out += _BOOKINGS
+        elif first in _BOOKINGS:
+            left_out += [name for name in FORMATS if name not in _BOOKINGS]
+        if workspace.document.scenario.kind == "contacts":
+            left_out.append("sumo-zip")
         self._formats = [each for each in FORMATS.values() if each.can_write and each.name not in left_out]
         self.list = described(QListWidget(), "Format")
         self.list.setSpacing(2)
@@ -72,8 +81,11 @@ class ExportDialog(QDialog):
         self.list.setCurrentRow(names.index(origin) if origin in names else 0)
 
     def run(self) -> None:
-        while self.exec() and not self._export():
-            pass
+        if self._first == self._format.name == "diff":  # The changes themselves are the better dialog.
+            self._export()
+        else:
+            while self.exec() and not self._export():
+                pass
         self.deleteLater()
 
     @property
@@ -94,8 +106,9 @@ class ExportDialog(QDialog):
     def _describe(self) -> None:
         format, is_solved = self._format, self._answer is not None
         self._title.setText(f"{format.title} ({format.suffixes[0]})")
-        self._about.setText(_HOLDS[format.results, is_solved])
-        self.export_button.setEnabled(is_solved or format.results != "needed")
+        is_ready, holds = is_solved or format.results != "needed", _HOLDS[format.results, is_solved]
+        self._about.setText(_ABOUT.get(format.name, holds) if is_ready else holds)
+        self.export_button.setEnabled(is_ready)
 
     def _finish(self) -> None:
         if self.form.commit():
@@ -104,7 +117,8 @@ class ExportDialog(QDialog):
     def _approves_changes(self, window: QWidget) -> bool:
         """If the export edits the file that was opened, show how. True unless the user goes back."""
         scenario, options = self._workspace.document.committed, self.form.given
-        if not (scenario.original and keeps_layout(scenario, self._format.name, options)):
+        name = self._format.name
+        if not (scenario.original and (name == "diff" or keeps_layout(scenario, name, options))):
             return True
 
         def work(progress: Progress, cancel: Event) -> str:
@@ -124,7 +138,10 @@ class ExportDialog(QDialog):
         assert window is not None
         if not self._approves_changes(window):
             return False
-        if not (path := choose_target(window, self._workspace, "Export", format.title, format.suffixes)):
+        ending = "-bookings" * (format.name in _BOOKINGS)
+        if not (
+            path := choose_target(window, self._workspace, "Export", format.title, format.suffixes, ending)
+        ):
             return False
         scenario, options = self._workspace.document.committed, self.form.given
         answer = None if format.results == "no" else self._answer

@@ -21,6 +21,11 @@ _MAP_IDS = re.compile(r" \((?:way|node|relation|link|edge|feature) [^()]*\)$")
 def size_of(scenario: Scenario) -> str:
     words, windows = words_for(scenario), sum(len(edge.windows) for edge in scenario.edges)
     parts = [counted(len(scenario.nodes), words.node), counted(len(scenario.edges), words.edge)]
+    if scenario.globe and scenario.globe.orbits:
+        parts = [
+            counted(len(scenario.globe.orbits), "satellite"),
+            counted(len(scenario.globe.sites), "station"),
+        ]
     if windows > len(scenario.edges) or scenario.kind == "contacts":
         parts.append(counted(windows, words.window))
     if scenario.supply:

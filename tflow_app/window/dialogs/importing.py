@@ -30,7 +30,10 @@ from tflow_core.model.scenario import Scenario
 
 _SIDE_WIDTH = 380  # pixels
 _MAPPED = ("columns", "units")  # the options that the column mapping stands for
-_LEADING = {"mode", "crs", "stations", "stations_file", "start", "duration", "rate", "antennas", "recorder"}
+_LEADING = {
+    *("mode", "crs", "missing_ranges"),
+    *("stations", "stations_file", "start", "duration", "rate", "satellites", "antennas", "recorder"),
+}
 """The options that most users must think about. Where a format has any, its others wait behind a link."""
 
 

@@ -19,13 +19,26 @@ EQUIPMENT_OPTIONS = (
         "text",
         None,
         "Of each station and satellite: 1, or 1; Svalbard=3. If empty, all passes count at once.",
+        blank="no limit",
     ),
     Option(
-        "setup", "Set-up time", "text", None, "Between two partners of an antenna: 60 s, or Svalbard=2 min."
+        "setup",
+        "Set-up time",
+        "text",
+        None,
+        "Between two partners of an antenna: 60 s, or Svalbard=2 min.",
+        blank="none",
     ),
-    Option("shortest_pass", "Shortest useful pass", "text", None, "No booking is shorter than this."),
     Option(
-        "recorder", "Recorder size", "text", None, "Of each satellite, such as 100 GB; unlimited if empty."
+        "shortest_pass", "Shortest useful pass", "text", None, "No booking is shorter than this.", blank="any"
+    ),
+    Option(
+        "recorder",
+        "Recorder size",
+        "text",
+        None,
+        "Of each satellite, such as 100 GB; unlimited if empty.",
+        blank="no limit",
     ),
 )
 

@@ -1,13 +1,14 @@
 """Ground stations, typed in a line or listed in a small table."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from tflow_core.errors import InputError, at_place
 from tflow_core.formats.context import Reading
 from tflow_core.formats.delimited import read_table
 from tflow_core.formats.source_file import SourceFile
-from tflow_core.model.numbers import Number, exact, quoted
+from tflow_core.model.numbers import Number, exact, quoted, ratio
 
 DEFAULT_STATIONS = "Svalbard,78.23,15.41; Wallops,37.94,-75.46; Santiago,-33.15,-70.67; Dongara,-29.05,115.35"
 
@@ -19,6 +20,13 @@ HEADINGS = {
     "mask": ("mask", "mask_deg", "elevation_mask", "min_elevation", "min_elevation_deg"),
 }
 _RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "height": (-1000, 100_000), "mask": (-5, 90)}
+_SIDES = {"latitude": ("N", "S"), "longitude": ("E", "W")}
+_LONGEST_ANGLE = 60  # characters
+_ANGLE = re.compile(
+    r"""([NSEW]?) *([-−]?)([\d.,]+) *[°º]? *"""
+    r"""(?:(?<=[°º ])([\d.,]+) *['′’] *(?:([\d.,]+) *["″”] *)?)?([NSEW]?)""",
+    re.IGNORECASE,
+)
 
 
 class Station(NamedTuple):
@@ -56,12 +64,29 @@ def _station(name: str, values: dict[str, Number]) -> Station:
     return Station(name, **{what: in_range(what, value) for what, value in values.items()})
 
 
+def _figure(what: str, text: str, number: Callable[[str], Number]) -> Number:
+    """A number. A latitude or a longitude may be written as on a map: 75.46 W, or 47°52'48"N."""
+    with at_place(what):
+        if what not in _SIDES or not (angle := _ANGLE.fullmatch(text[: _LONGEST_ANGLE + 1])):
+            return number(text)
+        before, sign, degrees, minutes, seconds, after = angle.groups("")
+        side = (before + after).upper()
+        parts = [number(part or "0") for part in (degrees, minutes, seconds)]
+        if side and (side not in _SIDES[what] or sign):
+            raise InputError(f"expected a sign, or else {' or '.join(_SIDES[what])}; found {quoted(text)}")
+        if max(parts[1:]) >= 60 or len(text) > _LONGEST_ANGLE:
+            raise InputError(f"{quoted(text)} is no angle")
+        size = parts[0] + ratio(parts[1], 60) + ratio(parts[2], 3600)
+        return -size if sign or side == _SIDES[what][1] else size
+
+
 def _typed(text: str) -> Station:
     name, *numbers = (part.strip() for part in text.split(":" if ":" in text else ","))
     with at_place(quoted(text.strip())):
         if not 2 <= len(numbers) <= 4:
             raise InputError("expected NAME,LATITUDE,LONGITUDE, then perhaps metres of height and a mask")
-        return _station(name, dict(zip(_RANGES, map(exact, numbers), strict=False)))
+        cells = zip(_RANGES, numbers, strict=False)
+        return _station(name, {what: _figure(what, cell, exact) for what, cell in cells if cell})
 
 
 def listed_stations(source: SourceFile, reading: Reading) -> list[Station]:
@@ -79,6 +104,7 @@ def listed_stations(source: SourceFile, reading: Reading) -> list[Station]:
     name, stations = columns.pop("name"), []
     for line, cells in table.rows:
         with at_place(f"line {line}"):
-            values = {what: table.decimals.number(cells[at]) for what, at in columns.items() if cells[at]}
+            given = ((what, cells[at]) for what, at in columns.items() if cells[at])
+            values = {what: _figure(what, cell, table.decimals.number) for what, cell in given}
             stations.append(_station(cells[name], values))
     return stations

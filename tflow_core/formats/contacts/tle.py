@@ -28,15 +28,24 @@ OPTIONS = (
     Option(
         "stations", "Ground stations", "text", None, "NAME,LATITUDE,LONGITUDE[,METRES[,MASK]]; and so on."
     ),
-    Option("stations_file", "Table of stations", "path", None, "With name, latitude and longitude columns."),
-    Option("mask", "Elevation mask", "number", None, "Degrees above the horizon; 10 unless given."),
+    Option(
+        "stations_file",
+        "Table of stations",
+        "path",
+        None,
+        "With name, latitude and longitude columns.",
+        blank="none",
+    ),
+    Option("mask", "Elevation mask (°)", "number", None, "Degrees above the horizon; 10 unless given."),
     Option("start", "Start", "date", None, "UTC; by default, the midnight before the newest elements."),
     Option("duration", "Duration", "time", None, "24 h unless given."),
     Option("rate", "Downlink rate", "text", None, f"{DEFAULT_RATE} unless given."),
     Option("uplink_rate", "Uplink rate", "text", None, "Without one, there are no uplinks."),
     Option("cross_link_rate", "Cross-link rate", "text", None, "Without one, there are no cross-links."),
-    Option("cross_link_range", "Cross-link range", "number", None, "Kilometres; 5,000 unless given."),
-    Option("satellites", "Satellites", "list", None, "Names or catalogue numbers; by default, all."),
+    Option("cross_link_range", "Cross-link range (km)", "number", None, "5,000 unless given.", blank="5000"),
+    Option(
+        "satellites", "Satellites", "list", None, "Names or catalogue numbers; by default, all.", blank="all"
+    ),
     *EQUIPMENT_OPTIONS,
     DECIMAL,
 )
@@ -69,7 +78,10 @@ def plan_of_orbits(listed: list[Satellite], plan: PassPlan) -> Scenario:
     from tflow_core.formats.contacts.stations import in_range, stations_of
 
     reading = plan.reading
-    satellites = _chosen(newest_elements(listed, reading.notes), reading.options["satellites"])
+    known = newest_elements(listed, reading.notes)
+    satellites = _chosen(known, reading.options["satellites"])
+    for _ in range(len(known) - len(satellites)):
+        reading.notes.skip("satellite was not chosen", routine=True, option="satellites")
     if not satellites:
         return plan.scenario()
     stations = stations_of(reading)

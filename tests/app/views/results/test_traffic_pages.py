@@ -57,6 +57,8 @@ def test_the_send_page_keeps_the_keyboard_and_takes_a_rate_for_all_satellites(qt
     assert page.isVisible() and len(page.table.items) == 2
 
     QTest.mouseClick(page.table.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(30, 8))
+    assert not page.fields["lifetime"].isVisible()
+    click(page.more)
     enter(page.fields["lifetime"], "50")
     assert [t.lifetime for t in document.scenario.traffic] == [50, None]
     assert answer_of(qtbot, window.workspace).result.traffic[0].delivered == 1500 * MB

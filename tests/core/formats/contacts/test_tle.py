@@ -115,3 +115,17 @@ def test_a_deadline_that_nobody_gave_is_not_worded_to_the_millisecond(fleet):
     plan = with_flows(plan, flows_from(plan, {"from": "ICE 1", "to": "any station", "amount": "9 TB"}, ()))
     assert solve(plan, "max-flow").summary[0].endswith("can be delivered by the end of the last contact.")
     assert "by 2 h (2027-06-01 02:00:00 UTC)" in solve(plan, "max-flow", deadline="2 h").summary[0]
+
+
+@pytest.mark.parametrize(
+    "place", ["33.5 S,70.25 W", "s33.5°,W 70.25", "33°30'S,70° 15′ 0″ W", "-33°30',−70.25°"]
+)
+def test_a_station_may_be_placed_as_on_a_map(fleet, place):
+    (site,) = load(fleet, stations=f"Andes,{place},,5", duration="3 h").globe.sites
+    assert (site.latitude, site.longitude) == (-33.5, -70.25)
+
+
+@pytest.mark.parametrize("latitude", ["33 W", "-33 S", "N 33 S", "33°75'"])
+def test_a_doubtful_latitude_is_refused(fleet, latitude):
+    with pytest.raises(InputError, match=r"Andes.*latitude: "):
+        load(fleet, stations=f"Andes,{latitude},70")

@@ -28,7 +28,7 @@ from tflow_core.problems.table import MAX_FLOW, question_for
 
 _IS_RATE = re.compile(r"(/\s*[a-z]+|[bB]ps|\b(per|an?)\s+[a-z]+)\s*$")
 _FIELDS = {  # caption, what an empty field means, and tip
-    "volume": ("Send", "as much as fits", "An amount such as 1.5 GB, or a rate such as 10 MB/s"),
+    "volume": ("Send", "all that fits; or 2 GB, or 40 GB/day", "An amount, or the rate at which it is made"),
     "id": ("Name", "", "What the flow is called in answers"),
     "start": ("Start", "0", "When the data starts to be made"),
     "end": ("End", "", "Until when it is made, evenly. A rate runs to the deadline or the last contact."),
@@ -36,7 +36,7 @@ _FIELDS = {  # caption, what an empty field means, and tip
     "priority": ("Priority", "0", "A higher priority is served first, whatever that costs the lower"),
     "kinds": ("Links", "any", "The kinds of link that it may use, with commas between them"),
 }
-_TOGETHER = "A change applies to all {} of these flows. Click one in the table to change it alone."
+_TOGETHER = "Each of these {} flows sends this much. Click one to change it alone."
 _OF_THE_SUPPLY = ("volume", "start", "end")
 
 
@@ -64,6 +64,10 @@ class SendPage(ResultPage):
         self.amount = self.fields["volume"]
         self.add = button("Add a flow", partial(self._pick, None), "Send something else as well", "link")
         self.remove = button("Remove", self._remove, "Stop sending this flow", "link")
+        tip = "Its name, start, end, lifetime, priority and links"
+        self.more = button("More fields", self._ask_for_more, tip, "link")
+        self._rarer: list[QWidget] = []
+        self._unfolded = False
         self.note = plain_label(role="muted", wrap=True)
         self._arrange()
         self.source.activated.connect(partial(self._set_end, self.source))
@@ -74,6 +78,7 @@ class SendPage(ResultPage):
         workspace.document.replaced.connect(self._start_afresh)
 
     def _arrange(self) -> None:
+        """The fields come first, so that they stay in place as flows are added."""
         grid = QGridLayout()
         grid.setSpacing(4)
         controls: list[tuple[str, QWidget]] = [("From", self.source), ("To", self.sink)]
@@ -81,12 +86,13 @@ class SendPage(ResultPage):
         for k, (caption, control) in enumerate(controls):
             # The first four and the last get a row each, since names and units are long.
             row, column = (k, 0) if k < 4 else (2 + k // 2, 2 * (k % 2))
-            grid.addWidget(plain_label(caption), row, column)
+            grid.addWidget(label := plain_label(caption), row, column)
+            self._rarer += [label, control] * (k > 2)
             grid.addWidget(control, row, column + 1, 1, 1 if 4 <= k < 8 else 3)
-        self.column.addWidget(self.table, 100)
-        self.column.addLayout(hbox(self.add, self.remove, STRETCH))
         self.column.addLayout(grid)
+        self.column.addLayout(hbox(self.more, STRETCH, self.add, self.remove, spacing=0))
         self.column.addWidget(self.note)
+        self.column.addWidget(self.table, 100)
         self.column.addStretch(1)
 
     @property
@@ -102,7 +108,7 @@ class SendPage(ResultPage):
             self.show_result(None)
 
     def _start_afresh(self) -> None:
-        self._row, self._group, self._shown = 0, set(), None
+        self._row, self._group, self._shown, self._unfolded = 0, set(), None, False
         self._follow_document()
 
     def show_result(self, result: Result | None) -> None:
@@ -155,8 +161,21 @@ class SendPage(ResultPage):
             field.set_value(texts.get(name, ""))
             field.setEnabled(name not in _OF_THE_SUPPLY or flow is None or len(flow.supplies) <= 1)
         self.fields["id"].setEnabled(not together)
+        self._unfolded |= flow is not None and _has_rules(scenario, flow)
+        self._fold()
         pooled = not scenario.traffic and len(self._flows) > 1 and len(self._flows[0].destinations) > 1
         self._say(_TOGETHER.format(len(self._group)) if together else traffic.POOLED if pooled else "")
+
+    def _ask_for_more(self) -> None:
+        self._unfolded = True
+        self._fold()
+        self.fields["start"].setFocus()
+
+    def _fold(self) -> None:
+        for widget in self._rarer:
+            widget.setVisible(self._unfolded)
+        self.more.setVisible(not self._unfolded)
+        self.setMinimumHeight(self.column.minimumSize().height())
 
     def _say(self, text: str) -> None:
         self.note.setText(text)
@@ -253,8 +272,15 @@ class SendPage(ResultPage):
 def _volume(scenario: Scenario, flow: Traffic, *, exact: bool) -> str:
     """The rate of a steady flow, or else the amount. Empty for an unlimited one."""
     if len(flow.supplies) == 1 and (rate := traffic.steady_rate(flow.supplies[0])) is not None:
-        return format_rate(rate, scenario.unit, exact=exact)
+        typed = format_rate(rate, scenario.unit, exact=True)
+        return typed if exact or typed.endswith(("/day", "/h")) else format_rate(rate, scenario.unit)
     return "" if flow.amount is None else format_amount(flow.amount, scenario.unit, exact=exact)
+
+
+def _has_rules(scenario: Scenario, flow: Traffic) -> bool:
+    """Whether one of the rarer fields changes the answer, and so must be seen."""
+    timed = any(each.at or each.until not in (None, traffic.end_of_plan(scenario)) for each in flow.supplies)
+    return timed or flow.lifetime is not None or bool(flow.priority or flow.kinds)
 
 
 def _way(scenario: Scenario, flow: Traffic) -> str:

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from tflow_core.model.columns import Floats
 from tflow_core.model.scenario import Node, Scenario, Slot
 from tflow_core.plans.answer import Answer
 from tflow_core.results import Booking
@@ -86,3 +89,16 @@ def antenna_rows(scenario: Scenario, answer: Answer | None) -> list[AntennaRow]:
         if node.antennas is not None and wishes.marks(0, float("inf")):
             rows.append(wishes)
     return rows
+
+
+def in_view(scenario: Scenario) -> dict[str, Floats]:
+    """For each node with antennas, a row of the start and the end of each of its passes."""
+    columns = scenario.columns
+    tail, head = columns.edge_tail[columns.edge], columns.edge_head[columns.edge]
+    spans = np.column_stack((columns.start.floats, columns.end.floats))
+    passes = ~columns.end.unlimited & ~np.array([edge.cable for edge in scenario.edges], bool)[columns.edge]
+    return {
+        node.id: spans[passes & ((tail == k) | (head == k))]
+        for k, node in enumerate(scenario.nodes)
+        if node.antennas is not None
+    }

@@ -5,13 +5,14 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QKeyEvent, QPainter
 
 from tflow_app.state.workspace import Workspace
-from tflow_app.views.timeline.antennas.rows import AntennaRow, Mark, antenna_rows
+from tflow_app.views.timeline.antennas.rows import AntennaRow, Mark, antenna_rows, in_view
 from tflow_app.views.timeline.geometry import TimeLayout
 from tflow_app.views.timeline.gestures import TimeGesture
 from tflow_app.views.timeline.span import TimeRange
 from tflow_app.views.timeline.time_view import REACH, TimeView
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.charts.paint import paint_message
+from tflow_core.model.columns import Floats
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.units import format_duration, format_moment
 
@@ -34,6 +35,16 @@ def _label(scenario: Scenario, id: str) -> str:
     return scenario.node(id).label if id in scenario.node_index else id
 
 
+def _paint_spans(painter: QPainter, layout: TimeLayout, spans: Floats, top: int, colour: str) -> None:
+    """Plain bars, for rows of a start and an end."""
+    height = layout.row_height - 7
+    x = layout.area.left() + (spans.clip(layout.start, layout.end) - layout.start) / layout.per_pixel
+    y = np.full(len(x), top + 3 + height / 2)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    batch_paint.lines(painter, np.column_stack((x[:, 0], y, x[:, 1], y)), colour, height, flat=True)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
 class AntennasView(TimeView):
     """One row for each antenna. A click or the arrow keys choose a booking."""
 
@@ -43,6 +54,7 @@ class AntennasView(TimeView):
         super().__init__(workspace, span, plots=1)
         self.rows: list[AntennaRow] = []
         self.chosen: Mark | None = None
+        self._in_view: dict[str, Floats] = {}  # drawn until there are bookings
         self._row, self._scrolled = 0, 0
         self._made_from: tuple[object, ...] = (None, None)
         self.plots[0].getAxis("left").setTicks([[]])
@@ -59,6 +71,7 @@ class AntennasView(TimeView):
                 (scenario, result),
                 antenna_rows(scenario, result.answer if result else None),
             )
+            self._in_view = {} if result else in_view(scenario)
             self._choose_again()
         self._scrolled = max(min(self._scrolled, self._most_scrolled()), 0)
 
@@ -95,7 +108,7 @@ class AntennasView(TimeView):
         if self.rows:
             super().drawForeground(painter, rect)
         else:
-            text = "Give a station a number of antennas in the inspector, and its bookings will show here."
+            text = "Give the stations antennas in the list on the left, and their bookings will show here."
             paint_message(painter, self.rect(), text, self.workspace.theme.colours)
 
     def paint_content(self, painter: QPainter) -> None:
@@ -126,17 +139,12 @@ class AntennasView(TimeView):
     def _paint_row(self, painter: QPainter, layout: TimeLayout, row: AntennaRow, top: int) -> None:
         colours, scenario = self.workspace.theme.colours, self.workspace.document.scenario
         height = layout.row_height - 7
+        if row.antenna == 1 and row.node.id in self._in_view:
+            _paint_spans(painter, layout, self._in_view[row.node.id], top, colours.edge)
         if row.antenna and len(crowd := row.between(layout.start, layout.end)) > _MOST_BARS:
-            x = (
-                layout.area.left()
-                + (np.array([(b.start, b.end) for b in crowd], float) - layout.start) / layout.per_pixel
+            _paint_spans(
+                painter, layout, np.array([(b.start, b.end) for b in crowd], float), top, colours.flow
             )
-            y = np.full(len(x), top + 3 + height / 2)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            batch_paint.lines(
-                painter, np.column_stack((x[:, 0], y, x[:, 1], y)), colours.flow, height, flat=True
-            )
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             marks = [m for pin in row.node.pinned for m in row.marks(float(pin.start), float(pin.end))]
         else:
             marks = row.marks(layout.start, layout.end)

@@ -19,6 +19,7 @@ from benchmarks.instances import instance
 from benchmarks.report import print_table, unless_absent
 from tflow_app.views.canvas.surface import MapSurface
 from tflow_app.window.main_window import MainWindow
+from tflow_core import load
 from tflow_core.model.editing import put
 from tflow_core.solvers.engine.warm_up import run_every_kernel
 
@@ -101,6 +102,8 @@ WORKLOADS = {work.__name__: work for work in (closing, playback)}
 def main() -> None:
     run_every_kernel()
     with shown_window() as window:
+        # The first scenario of any size makes the panels.
+        _longest_stall(window, lambda: window.workspace.document.reset(load("example:town")))
         names = sys.argv[1:] or WORKLOADS
         rows = [cells for name in names for cells in unless_absent(name, WORKLOADS[name](window))]
     print_table(("What", "Measured", "Target"), rows)

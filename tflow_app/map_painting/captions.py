@@ -25,6 +25,8 @@ _CLOSE = 100  # pixels along a typical edge, from which junctions have room for 
 _MOST_BOTTLENECKS = 3
 _APART = 40  # pixels between bottlenecks that are named
 _SMALL_EXIT = 0.02  # of everyone; such an exit is named only where there is room right beside it
+_HUDDLE = 14  # pixels across a cell; those left behind in touching cells share a label
+_MOST_HUDDLES, _LARGE_HUDDLE = 2, 0.15  # labels, and the least share of all in view that gets one
 _MOST_BEYOND = 6  # exits outside the view
 _LONGEST_TRAIL = 200  # edges that are followed back from such an exit
 _RIM = 12  # pixels inside the frame, where the way to such an exit is marked
@@ -145,7 +147,7 @@ def bottlenecks(scene: "Scene") -> Iterator[Caption]:
 
 
 def worst_bottlenecks(scene: "Scene") -> dict[int, str]:
-    """The few in view that hold back the most, with their names. A street is named once."""
+    """The few in view that hold back the most, with their names. A street, or none, is named once."""
     content, found = scene.content, dict[int, str]()
     scenario = content.geometry.scenario
     # A link's ends are named already, and on a world map it is there only now and then.
@@ -156,10 +158,42 @@ def worst_bottlenecks(scene: "Scene") -> dict[int, str]:
     seen, taken = scene.shows(middles), list[list[float]]()
     for row, at in islice(zip(ranked[seen].tolist(), middles[seen].tolist(), strict=True), _FEW):
         name = scenario.edges[row].name
-        if not (name and name in found.values()) and all(math.dist(at, other) > _APART for other in taken):
+        if name not in found.values() and all(math.dist(at, other) > _APART for other in taken):
             found[row] = name
             taken.append(at)
     return dict(islice(found.items(), _MOST_BOTTLENECKS))
+
+
+def left_behind(scene: "Scene") -> Iterator[Caption]:
+    """Where they are too many for a label each, the largest huddles of those who do not get out."""
+    content, plan = scene.content, scene.content.plan
+    if not plan or content.animated or len(plan.stranded) <= _FEW // 2:
+        return
+    at, amounts = scene.projection.nodes[[*plan.stranded]], np.array([*plan.stranded.values()])
+    at, amounts = at[seen := scene.shows(at)], amounts[seen]
+    huddle, scenario = _huddles(at), content.geometry.scenario
+    totals = np.bincount(huddle, amounts)
+    for k in np.argsort(-totals)[:_MOST_HUDDLES].tolist():
+        if totals[k] >= _LARGE_HUDDLE * totals.sum():
+            own = at[huddle == k]
+            title = f"{whole_label(totals[k], scenario.unit)} not {arrival_word(scenario)}"
+            edge = own[own[:, 0].argmin()].tolist()
+            yield Caption(
+                edge, 5, title, "around here", scene.result_colour(content.colours.bottleneck), vital=True
+            )
+
+
+def _huddles(points: Floats) -> Ints:
+    """A number for each point, shared by those whose cells touch."""
+    cells = [(x, y) for x, y in (points // _HUDDLE).astype(int).tolist()]
+    taken, number = set(cells), dict[tuple[int, int], int]()
+    for k, first in enumerate(cells):
+        todo = [first]
+        while todo:
+            if (cell := todo.pop()) in taken and cell not in number:
+                number[cell] = k
+                todo += [(cell[0] + right, cell[1] + down) for right in (-1, 0, 1) for down in (-1, 0, 1)]
+    return np.array([number[cell] for cell in cells], dtype=np.int64)
 
 
 def places(scene: "Scene") -> Iterator[Caption]:

@@ -248,6 +248,7 @@ MOVING = (hazards.paint_hazards, _closures, _crowd, _flow, _nodes, _captions)
 
 CAPTIONS = (
     captions.exits,
+    captions.left_behind,
     captions.bottlenecks,
     study.closure_captions,
     districts.captions,

@@ -133,7 +133,8 @@ class NodePainter:
         nodes = nodes[self._projection.nodes_in_view[nodes]]
         radii = self.radii[nodes] * np.where(np.isnan(self._geometry.room[nodes]), 1, 1.3)
         if len(nodes) > 60 and not self._projection.node_radius:
-            batch_paint.discs(painter, self._projection.nodes[nodes], radii + 1, None, colour, 1)
+            at, radii = self._projection.nodes[nodes], np.maximum(radii + 1, 3.4)
+            batch_paint.discs(painter, at, radii, self._colours.paper, colour, 1.8)
         else:
             batch_paint.discs(
                 painter,

@@ -26,6 +26,7 @@ _TRACK = np.linspace(0, 1, 120)  # of an orbit
 _FEW_TRACKS = 4  # up to this many satellites show a whole orbit ahead, and more share that length
 _MOST_TRACKS = 60  # in a larger fleet, only selected satellites have one
 _MOST_STRETCHES = 1500  # the largest are drawn; more would be a blot, and a slow one
+_OPAQUE_STRETCHES = 400  # more are fainter
 _STRETCH = np.linspace(0, 1, 9)
 
 
@@ -117,11 +118,15 @@ def paint_passes(scene: "Scene", painter: QPainter) -> None:
             times = part.start[own, None] + (part.end - part.start)[own, None] * _STRETCH
             tracks = world.track(node, times.ravel()).reshape(len(own), -1, 2)
             width = 2 if len(rows) * len(parts) < _MOST_STRETCHES / 10 else 1
-            batch_paint.lines(painter, _segments(scene, tracks), scene.result_colour(colour), width)
+            # The passes of many days would otherwise bury their station.
+            ink = faded(scene.result_colour(colour), min(_OPAQUE_STRETCHES / (len(rows) * len(parts)), 1))
+            batch_paint.lines(painter, _segments(scene, tracks), ink, width)
 
 
 def legend(scene: "Scene") -> Iterator[LegendEntry]:
     geometry = scene.content.geometry
+    if geometry.world and np.isnan(geometry.supply[geometry.world.satellites]).any():
+        yield LegendEntry("ring", scene.content.colours.muted, "Satellite")
     if len(geometry.stations):
         colours, all_deliver = scene.content.colours, (geometry.room[geometry.stations] >= 0).all()
         yield LegendEntry("dish", colours.sink if all_deliver else colours.muted, "Station")

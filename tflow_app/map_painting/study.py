@@ -16,6 +16,7 @@ from tflow_app.widgets import batch_paint
 from tflow_app.widgets.style import blend, faded
 from tflow_core.model.scenario import Edge
 from tflow_core.model.units import format_duration
+from tflow_core.study.memo import remembered
 
 if TYPE_CHECKING:
     from tflow_app.map_painting.scene import Scene, SceneContent
@@ -69,21 +70,34 @@ def paint_marks(scene: "Scene", painter: QPainter) -> None:
         batch_paint.barriers(painter, lost, 6.5, hazard_colour(colours), colours.paper)
 
 
-def _is_always_open(edge: Edge) -> bool:
-    return any(not window.start and window.end is None and window.rate != 0 for window in edge.windows)
+@remembered
+def _ever_closed(edges: tuple[Edge, ...], *, or_without_windows: bool) -> list[str]:
+    always = {
+        k
+        for k, edge in enumerate(edges)
+        for w in edge.windows
+        if w.end is None and not w.start and w.rate != 0
+    }
+    return [
+        edge.id for k, edge in enumerate(edges) if k not in always and (edge.windows or or_without_windows)
+    ]
 
 
 def closed_on_purpose(content: "SceneContent") -> np.ndarray:
-    """The edges that close, but for those that only a hazard closes, which its own colour shows."""
+    """The edges that close, but for those that only a hazard closes, which its own colour shows.
+
+    A town's roads that came closed from the map, as by a bollard, are no news either.
+    """
     geometry, derived, study = content.geometry, content.derived, content.study
     closed = geometry.closes | geometry.never_open
-    if study.hazards and derived:
-        stated = derived.stated
-        ids = {id for each in study.closures for id in each.edges}
-        ids.update(id for each in study.contraflows for id in each.edges)
-        ids.update(edge.id for edge in stated.edges if not _is_always_open(edge))
-        closed = closed & np.isin(np.arange(len(closed)), geometry.rows(derived.with_pieces(ids), edges=True))
-    return closed
+    if not closed.any() or not (geometry.among_buildings or (study.hazards and derived)):
+        return closed
+    ids = {id for each in study.closures for id in each.edges}
+    ids.update(id for each in study.contraflows for id in each.edges)
+    stated = derived.stated if derived else geometry.scenario
+    ids.update(_ever_closed(stated.edges, or_without_windows=not geometry.among_buildings))
+    rows = geometry.rows(derived.with_pieces(ids) if derived else ids, edges=True)
+    return closed & np.isin(np.arange(len(closed)), rows)
 
 
 def zone_captions(scene: "Scene") -> Iterator[Caption]:

@@ -10,7 +10,7 @@ from tflow_app.map_painting.picture import MapPicture
 from tflow_app.map_painting.scene import Scene
 from tflow_app.state.result import Result
 from tflow_app.widgets.theme import LIGHT
-from tflow_core import Closure, Node, Sink, load, solve
+from tflow_core import Closure, Node, Sink, Supply, load, solve
 from tflow_core.model.editing import put
 from tflow_core.model.words import node_label
 from tflow_core.plans.answer import Bottleneck
@@ -65,6 +65,13 @@ def test_a_closed_road_gets_a_sign_and_a_flooded_one_does_not(coast):
         said(scene_of(Result.prepared(solve(closed, "unmanaged", prove=False))))["Roadworks"]
         == "closed from 10 min"
     )
+
+
+def test_many_who_do_not_get_out_share_a_label_with_their_neighbours(qapp):
+    places = {f"west{k}": (0, k / 2) for k in range(12)} | {"east": (40, 9)}
+    hall = put(corridor(), [Node(id, x, y, (Supply(10),)) for id, (x, y) in places.items()])
+    labels = said(scene_of(result_of(hall, stranded=dict.fromkeys(places, 10))))
+    assert labels["120 people not out"] == "around here" and "10 people not out" not in labels
 
 
 def test_people_get_out_by_a_named_exit_and_data_is_delivered(qapp):

@@ -33,6 +33,7 @@ DEFAULT_OPTIONS = (MODE, LANES, SPEEDS, RATES, CAPACITIES, *WALKING)
 
 # Vehicles an hour a lane. In SUMO a lane's capacity hardly depends on its class; see docs/performance.md.
 _SUMO_RATES = {**dict.fromkeys(ROAD_CLASSES, 1200), "motorway": 1500, "trunk": 1500, "living_street": 600}
+_SUMO_FURTHER_LANE = ratio(1, 2)  # of the first, since short links and junctions keep lanes from filling
 
 _WORDS = {"lanes": "lanes each way", "speeds": "km/h", "rates": "vehicles an hour for each lane"}
 
@@ -78,7 +79,10 @@ class Defaults:
 
     def rate(self, kind: str, lanes: Number) -> Number:
         if (kind, lanes) not in self._rates:
-            self._rates[kind, lanes] = per_second(self._figure("rates", kind) * lanes)
+            used, is_given = lanes, not {kind, "all"}.isdisjoint(self._given["rates"])
+            if self.reading.options.get("capacities") == "sumo" and lanes > 1 and not is_given:
+                used = 1 + (lanes - 1) * _SUMO_FURTHER_LANE
+            self._rates[kind, lanes] = per_second(self._figure("rates", kind) * used)
         return self._rates[kind, lanes]
 
     def walk(self, kind: str, width: Number | None) -> tuple[Number, float, Number]:

@@ -45,11 +45,11 @@ class Trial(NamedTuple):
         return stranded, ticks * (1 + self.friction), total_ticks
 
 
-_OPENING = (Round(1, 3, 0.5, False), Round(2, 3, 1, False), Round(3, 3, 1, False), Round(3, 3, 1))
-_CYCLE = (Round(3, 3, 2), Round(4, 3, 1), Round(4, 1.5, 1), Round(5, 1.5, 0.5), Round(5, 0.75, 0.5))
+_OPENING = (Round(1, 3, 1, False), Round(2, 3, 2, False), Round(3, 3, 2, False), Round(3, 3, 2))
+_CYCLE = (Round(3, 3, 3), Round(4, 3, 2), Round(4, 1.5, 1), Round(5, 1.5, 1), Round(5, 0.75, 0.5))
 _CROSSING = 4  # times the weight of parting
 # A plan may take this share longer to spare everyone one parting, or travel for the whole of the time.
-_PARTING_FRICTION, _TRAVEL_FRICTION = 0.15, 0.1
+_PARTING_FRICTION, _TRAVEL_FRICTION = 0.4, 0.1
 _MOST_ROUNDS, _ROUNDS_A_SOURCE = 64, 3
 _OWN_SEARCH_WORK = 1_500_000  # a round, for searches that serve one large source each
 _PARTY_SIZES = (1, 4, 8)  # of the large sources that are lifted together, round by round

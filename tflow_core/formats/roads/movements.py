@@ -20,12 +20,12 @@ class Movement(NamedTuple):
     delay: Number = 0
 
 
-def lane_rate(open_road: Number, green: Number) -> Number:
+def lane_rate(open_road: Number, green: Number, saturation: int = SATURATION_FLOW) -> Number:
     """What a lane carries each second at a signal that is green for this share of the time.
 
     The rates of minor road classes allow for junctions already, so they are capped and not scaled.
     """
-    return open_road if green >= 1 else min(open_road, per_second(round(SATURATION_FLOW * green)))
+    return open_road if green >= 1 else min(open_road, per_second(round(saturation * green)))
 
 
 def allow_only(

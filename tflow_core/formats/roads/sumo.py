@@ -35,7 +35,8 @@ def read(source: SourceFile, reading: Reading) -> Scenario:
     network, defaults, notes = RoadNetwork(reading), Defaults(reading), reading.notes
     crs, offset, from_osm = "", (0.0, 0.0), False
     pending: list[tuple[Link, int]] = []
-    junctions, wanted = Junctions(), ("location", "junction", "edge", "connection", "tlLogic")
+    junctions = Junctions(calibrated=reading.options.get("capacities") == "sumo")
+    wanted = ("location", "junction", "edge", "connection", "tlLogic")
     for element in iter_elements(source, *wanted, control=reading.control):
         with notes.skipping(element.line):
             if element.tag == "location":

@@ -19,6 +19,7 @@ from tflow_core.formats.values import required_quantity
 from tflow_core.model.numbers import Number, ratio
 
 _GO = "GgsoO"  # green, green that yields, a green arrow after stopping, and a signal that is off
+_SUMO_SATURATION_FLOW = 1400  # vehicles a lane and hour of green, as its mesoscopic model clears a queue
 _METRES_A_VEHICLE = 7.5
 _IN_THE_JUNCTION = (
     2  # vehicles a lane that get past one signal while the next is red, besides those on the link
@@ -36,7 +37,8 @@ def admits(element: ElementTree.Element, vehicle: str) -> bool:
 class Junctions:
     """Gathers the elements about junctions, and applies them once all links are known."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, calibrated: bool) -> None:
+        self._saturation = _SUMO_SATURATION_FLOW if calibrated else SATURATION_FLOW
         self.car_lanes: dict[str, set[str]] = {}  # by edge id: the indices of the lanes that admit cars
         self.connections: list[Element] = []
         self._programs: dict[str, list[tuple[Number, str]]] = {}
@@ -56,10 +58,12 @@ class Junctions:
     def apply(self, network: RoadNetwork) -> None:
         links = {link.id: link for link in network.links}
         rates: dict[tuple[Link, Link], dict[int, Number]] = defaultdict(dict)
-        leaving = defaultdict(list)
+        into, leaving = defaultdict(list), defaultdict(list)
         for connection in self.connections:
-            if connection.get("to") in links and admits(connection, "passenger"):
-                leaving[connection.get("from", "")].append(connection)
+            start_id, end_id = connection.get("from", ""), connection.get("to", "")
+            if start_id in links and end_id in links and admits(connection, "passenger"):
+                into[end_id].append(connection)
+                leaving[start_id].append(connection)
         for connection in self.connections:
             start, end = links.get(connection.get("from", "")), links.get(connection.get("to", ""))
             lane, onto = connection.get("fromLane", "0"), connection.get("toLane", "0")
@@ -67,10 +71,13 @@ class Junctions:
                 continue
             with network.notes.skipping(connection.line):
                 if lane in self.car_lanes[start.id] and onto in self.car_lanes[end.id]:
+                    ahead, behind = (end, leaving[end.id]), (start, into[start.id])
                     green = min(
-                        self._green(connection, network), self._clear(connection, end, leaving[end.id])
+                        self._green(connection, network),
+                        self._clear(connection, ahead),
+                        self._clear(connection, ahead, behind),
                     )
-                    rate = lane_rate(rate_of_a_lane(start), green)
+                    rate = lane_rate(rate_of_a_lane(start), green, self._saturation)
                     number = int(required_quantity(lane, "lane's index"))
                     rates[start, end][number] = max(rate, rates[start, end].get(number, 0))
         allow_only(network, {turn: _movement(lanes) for turn, lanes in rates.items()}, network.positions)
@@ -88,17 +95,20 @@ class Junctions:
             raise BadValue("a connection's signal is not in its program, so the turn is banned")
         return ratio(sum(duration for duration, state in phases if state[index] in _GO), cycle)
 
-    def _clear(self, connection: Element, link: Link, onward: list[Element]) -> Number:
-        """The most of its cycle that a signal can use, if the next stands at the end of this link.
+    def _clear(self, connection: Element, *beside: tuple[Link, list[Element]]) -> Number:
+        """The most of its cycle that a signal can use, given the connections at the far ends of some links.
 
-        While that one is red, only as many get through as the link holds.
+        While all of one link's are red, only as many get through as that link holds.
         """
-        own, next_ones = self._seconds(connection), [self._seconds(each) for each in onward]
-        if not (own and next_ones) or any(len(each) != len(own) for each in next_ones):
-            return 1
-        together = sum(go and any(then) for go, *then in zip(own, *next_ones, strict=True))
-        room = int((link.length or 0) // _METRES_A_VEHICLE) + _IN_THE_JUNCTION
-        return ratio(together + ratio(3600 * room, SATURATION_FLOW), len(own))
+        own = self._seconds(connection)
+        together, room = own, 0
+        for link, connections in beside if own else ():
+            others = [self._seconds(each) for each in connections]
+            if not others or any(len(each) != len(own) for each in others):
+                return 1
+            together = [go and any(then) for go, *then in zip(together, *others, strict=True)]
+            room += int((link.length or 0) // _METRES_A_VEHICLE) + _IN_THE_JUNCTION
+        return ratio(sum(together) + ratio(3600 * room, self._saturation), len(own)) if own else 1
 
     def _seconds(self, connection: Element) -> list[bool]:
         """Whether it is green in each second of a fixed cycle. Empty if it has none."""

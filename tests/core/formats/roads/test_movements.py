@@ -22,6 +22,7 @@ def test_sumo_turns_have_their_own_lanes_and_share_of_green(tmp_path):
     (tmp_path / "a.net.xml").write_text(f"<net>{text}</net>")
     scenario = load(tmp_path / "a.net.xml")
     assert time(scenario, 100, "b") == 420  # 1,900 * 36 / 76 = 900 an hour
+    assert time(load(tmp_path / "a.net.xml", capacities="sumo"), 100, "b") == 563  # 663 an hour
     assert time(scenario, 1, "c") is None
     assert time(load(tmp_path / "a.net.xml", turns=False), 1, "c") == 21
 

@@ -27,6 +27,7 @@ from tflow_core.solvers.routing.kernels.records import ENTRANCE, HEAP, PACKET, P
 from tflow_core.solvers.routing.roads import Roads
 
 _SEGMENTS_EACH = 12  # for a packet or an edge at first; the pool grows if that is too few
+_SEGMENTS_A_HOP = 3  # when the plan is kept
 _PARTS = 20  # so that nobody sets out more than a twentieth of their source's spread too late
 _CALL_WORK = 1000  # what one run costs before it has moved anything, in hops
 
@@ -135,6 +136,8 @@ class Simulator:
     def _record(self, routing: Routing, kept: Ints, least_wait: int) -> tuple[Run, Recording]:
         roads, packets, work = self.roads, self._packets.copy(), self.work_for(routing)
         packets["kept"], waits = kept, np.empty(work, WAIT)
+        if len(self._pool) < _SEGMENTS_A_HOP * work:  # Memory that is never touched costs nothing.
+            self._pool = np.empty(_SEGMENTS_A_HOP * work, SEGMENT)
         noted = self._move(routing, packets, waits, least_wait)
         booked = roads.edges, roads.windows, self._entrances, self._pool
         pieces = np.empty(read_plan(*booked, np.empty(0, PIECE)), PIECE)

@@ -23,6 +23,9 @@ class Steps(QObject):
     chosen_changed = Signal()
     derived_changed = Signal()
 
+    left = Signal()
+    """The user turned to another step, so the tool of the last one is put away."""
+
     drawing_wanted = Signal(str)
     """The user wants to draw something for this list of the study, or with "line" a hazard along a line."""
 

@@ -8,7 +8,7 @@ from tflow_core.control import Control
 from tflow_core.model.paths import reachable
 from tflow_core.model.scenario import Edge, Node, Scenario
 from tflow_core.model.units import format_amount
-from tflow_core.model.words import counted, edge_label, listed, words_for
+from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
 
 Severity = Literal["error", "warning", "note"]
 
@@ -48,14 +48,15 @@ def _of_terminals(scenario: Scenario, control: Control) -> Iterator[Diagnostic]:
         yield Diagnostic("error", f"There is no {words.sink}. Select a {words.node} and mark it as one.")
     if not sources or not sinks:
         return
-    links = [(edge.tail, edge.head) for edge in scenario.edges if _is_ever_open(edge)]
+    links = [(edge.tail, edge.head) for edge in scenario.edges if is_ever_open(edge)]
     control.check()
     drained = reachable((node.id for node in sinks), ((head, tail) for tail, head in links))
     trapped = [node for node in sources if node.id not in drained]
-    yield from _about("error", trapped, f"No way to any {words.sink} from {{}}.")
+    yield from _about(scenario, "error", trapped, f"No way to any {words.sink} from {{}}.")
     control.check()
     fed = reachable((node.id for node in sources), links)
-    yield from _about("warning", [node for node in sinks if node.id not in fed], "No source can reach {}.")
+    unused = [node for node in sinks if node.id not in fed]
+    yield from _about(scenario, "warning", unused, "No source can reach {}.")
 
     limits = [node.sink.capacity for node in sinks if node.sink and node.sink.capacity is not None]
     if len(limits) == len(sinks) and scenario.supply is not None and sum(limits) < scenario.supply:
@@ -64,11 +65,11 @@ def _of_terminals(scenario: Scenario, control: Control) -> Iterator[Diagnostic]:
         yield Diagnostic("error", text, tuple(node.id for node in sinks))
     if (deadline := scenario.deadline) is not None:
         late = [node for node in sources if any(s.at > deadline and s.amount != 0 for s in node.supplies)]
-        yield from _about("warning", late, "Released only after the deadline: some of {}.")
+        yield from _about(scenario, "warning", late, "Released only after the deadline: some of {}.")
 
 
 def _of_traffic(scenario: Scenario, control: Control) -> Iterator[Diagnostic]:
-    edges = [edge for edge in scenario.edges if _is_ever_open(edge)] if scenario.traffic else []
+    edges = [edge for edge in scenario.edges if is_ever_open(edge)] if scenario.traffic else []
     known, deadline = {edge.kind for edge in scenario.edges}, scenario.deadline
     for flow in scenario.traffic:
         control.check()
@@ -88,7 +89,7 @@ def _of_traffic(scenario: Scenario, control: Control) -> Iterator[Diagnostic]:
 
 def _of_edges(scenario: Scenario) -> Iterator[Diagnostic]:
     words = words_for(scenario)
-    shut = [edge for edge in scenario.edges if not _is_ever_open(edge)]
+    shut = [edge for edge in scenario.edges if not is_ever_open(edge)]
     if shut:
         names = listed([*dict.fromkeys(edge_label(scenario, edge) for edge in shut)])
         yield Diagnostic(
@@ -98,12 +99,12 @@ def _of_edges(scenario: Scenario) -> Iterator[Diagnostic]:
         )
 
 
-def _is_ever_open(edge: Edge) -> bool:
+def is_ever_open(edge: Edge) -> bool:
     return any((w.rate != 0 or w.rate_slope > 0) and w.end != w.start for w in edge.windows)
 
 
-def _about(severity: Severity, nodes: Sequence[Node], text: str) -> Iterator[Diagnostic]:
+def _about(scenario: Scenario, severity: Severity, nodes: Sequence[Node], text: str) -> Iterator[Diagnostic]:
     """One diagnostic for each node, or one for all if they are many."""
     for group in [[node] for node in nodes] if len(nodes) <= _MOST_NAMED_SINGLY else [list(nodes)]:
-        names = listed([node.label for node in group])
+        names = listed([*dict.fromkeys(node_label(scenario, node.id) for node in group)])
         yield Diagnostic(severity, text.format(names), tuple(node.id for node in group))

@@ -72,6 +72,12 @@ def stairs_of(scenario: Scenario) -> dict[str, list[Edge]]:
     return stairs
 
 
+def landings_of(scenario: Scenario) -> dict[str, str]:
+    """The ids of the nodes at which a flight ends, each with the label of its stair."""
+    stairs = stairs_of(scenario).items()
+    return {id: name for name, flights in stairs for edge in flights for id in (edge.tail, edge.head)}
+
+
 def middle(region: Region) -> Point:
     """The middle of the box around a region."""
     xs, ys = zip(*(corner for rings in region for corner in rings[0]), strict=True)

@@ -10,10 +10,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from tflow_core.model.columns import Floats
+from tflow_core.model.floors import floor_at, floor_of, landings_of, middle
 from tflow_core.model.scenario import Edge, Node, Point, Scenario
 from tflow_core.model.turns import whole_id
 
@@ -84,6 +86,25 @@ def _street(node: Node) -> str:
     return found[1].partition(" / ")[0] if found else ""
 
 
+def _rooms_and_landings(scenario: Scenario) -> dict[str, str]:
+    """By id, such as "Stair 1 (Ground floor)", or the name of a room for the node nearest to its middle."""
+    floors, names = scenario.study.floors, {}
+    for id, stair in landings_of(scenario).items():
+        if (floor := floor_of(floors, scenario.node(id))) and not _MADE_UP.fullmatch(stair):
+            names[id] = f"{stair} ({floor.name})"
+    if scenario.study.rooms:
+        import shapely
+
+        places = {node.id: at for node in scenario.nodes if not node.sink and (at := _position(node))}
+        points = np.array([*places.values()], dtype=float).reshape(-1, 2)
+        for room in scenario.study.rooms:
+            outline = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in room.region])
+            if inside := [*compress(places, shapely.intersects_xy(outline, *points.T))]:
+                centre = middle(room.region)
+                names[min(inside, key=lambda id: math.dist(places[id], centre))] = room.name
+    return names
+
+
 class Names:
     """The names in one scenario, by id. It keeps no hold on the scenario, which keeps it."""
 
@@ -91,6 +112,8 @@ class Names:
         self._nodes, self._edges, self._index = scenario.nodes, scenario.edges, scenario.node_index
         self._outdoors, self._scale = is_outdoors(scenario), float(scenario.scale or 0)
         self._shelters = [(each.name, each.at) for each in scenario.study.shelters if each.at]
+        self._floors = scenario.study.floors
+        self._indoors = _rooms_and_landings(scenario)
         self._speaks_in_ids = scenario.kind == "contacts" or not (self._outdoors or scenario.unit == "people")
 
     def _node(self, id: str) -> Node:
@@ -107,7 +130,7 @@ class Names:
         beside = _BESIDE.fullmatch(node.name)
         if beside and beside[2].startswith("Off ") and (street := _STREET.fullmatch(beside[2])):
             return f"{'homes' if beside[1] == 'homes' else 'a place'} off {street[1]}"
-        if name := _own_name(node) or self._exits.get(node.id) or _label(node):
+        if name := _own_name(node) or self._exits.get(node.id) or self._indoors.get(node.id) or _label(node):
             return name
         where = self._whereabouts(node)
         return f"{'homes' if node.name.startswith('homes') else 'a place'} {where}" if where else node.label
@@ -152,7 +175,7 @@ class Names:
         """The name of a place that is more than a point on a road."""
         if self._outdoors and "@" in node.id:
             return ""
-        return _own_name(node) or self._exits.get(node.id, "")
+        return _own_name(node) or self._exits.get(node.id) or self._indoors.get(node.id, "")
 
     @cached_property
     def _middle(self) -> Point | None:
@@ -199,7 +222,12 @@ class Names:
         if not ((here := _position(node)) and self._scale and self._landmarks[0]):
             return ""
         names, points = self._landmarks
-        nearest = int(np.argmin(np.hypot(*(points - here).T)))
+        distances = np.hypot(*(points - here).T)
+        if floor := floor_at(self._floors, *here):  # The others only lie beside it in the drawing.
+            distances[[floor_at(self._floors, *at) is not floor for at in points.tolist()]] = math.inf
+            if distances.min() == math.inf:
+                return f"on {floor.name}"
+        nearest = int(np.argmin(distances))
         x, y = points[nearest].tolist()
         metres = math.dist((x, y), here) * self._scale
         way = f"{rough_length(metres)} {compass((x, y), here)} of" if metres else "at"

@@ -9,7 +9,7 @@ from statistics import median_low
 
 from tflow_core.errors import InputError
 from tflow_core.model.editing import fresh_id, put
-from tflow_core.model.floors import STAIR, rise_of
+from tflow_core.model.floors import STAIR, floor_number, rise_of
 from tflow_core.model.grid import round_up
 from tflow_core.model.numbers import Number, ratio
 from tflow_core.model.presets import KM_PER_HOUR, PRESETS, travel_time
@@ -83,8 +83,14 @@ def join(
 def _as_stair(scenario: Scenario, edge: Edge) -> Edge:
     """It has no length or time, which follow from its rise. A flight that continues a stair is part of it."""
     ends, preset = {edge.tail, edge.head}, PRESETS[STAIR]
+
+    def floors_of(flight: Edge) -> set[int]:
+        nodes = map(scenario.node, (flight.tail, flight.head))
+        return {floor_number(scenario.study.floors, node.x, node.y) for node in nodes}
+
     for other in scenario.edges:
-        if other.kind == STAIR and ends & {other.tail, other.head} and rise_of(scenario, other):
+        meets = other.kind == STAIR and ends & {other.tail, other.head} and rise_of(scenario, other)
+        if meets and floors_of(other) != floors_of(edge):
             name, width = other.name, other.width or preset.size
             break
     else:

@@ -1,12 +1,15 @@
 """A plan's outcome in people: by zone, and for those who do not get out."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
+from tflow_core.model.diagnostics import is_ever_open
 from tflow_core.model.numbers import Number
+from tflow_core.model.paths import reachable
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.words import node_label
 from tflow_core.plans.plan import Plan
@@ -37,8 +40,8 @@ class ZoneCount:
 class LeftBehind:
     """People whom the plan leaves at a node of `Answer.scenario`.
 
-    `why` is "far from a road", "caught at home" or "no way out" if no plan could get them out. It is
-    "no room or time" if they compete with others, so that another plan might leave those instead.
+    `why` is "far from a road", "caught at home", "no way out" or "way closes too soon" if no plan could get
+    them out. It is "no room or time" if they compete with others, so that another plan might leave those.
     """
 
     node: str
@@ -66,7 +69,7 @@ def count_heads(
     derived: Derived, scenario: Scenario, plan: Plan, stranded: Mapping[str, Number | None]
 ) -> Headcount:
     """Turn what a plan leaves at each source into people. Zones that share a node share its loss."""
-    left_behind = []
+    left_behind, connected = [], cache(partial(_connected, scenario))
     people, left = defaultdict[str, float](float), defaultdict[str, float](float)
     for source in derived.sources:
         people[source.zone] += source.people
@@ -76,7 +79,10 @@ def count_heads(
             share = float(amount / node.supply)
         if lost := share * source.people:
             left[source.zone] += lost
-            why = source.obstacle or "no room or time"
+            why: str = source.obstacle
+            if why in ("", "no way out"):
+                in_reach = "way closes too soon" if why else "no room or time"
+                why = in_reach if node.id in connected() else "no way out"
             left_behind.append(
                 LeftBehind(node.id, node_label(scenario, node.id), node.x, node.y, source.zone, lost, why)
             )
@@ -100,6 +106,12 @@ def count_heads(
     everyone, out, not_out, staying = totals
     left_behind.sort(key=lambda group: -group.people)
     return Headcount(everyone, out, not_out, staying, tuple(zones), tuple(left_behind))
+
+
+def _connected(scenario: Scenario) -> Container[str]:
+    """The nodes from which edges that are ever open lead to a sink."""
+    backwards = ((edge.head, edge.tail) for edge in scenario.edges if is_ever_open(edge))
+    return reachable((node.id for node in scenario.nodes if node.sink), backwards)
 
 
 def whole(amounts: list[float], *, up: bool = False) -> list[int]:

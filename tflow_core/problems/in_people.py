@@ -65,7 +65,11 @@ def _left_behind(count: Headcount) -> list[str]:
     causes = Counter[str]()
     for group in count.left_behind:
         causes[group.why] += group.people  # type: ignore[assignment]
-    words = {"no way out": "with no way out in time", "no room or time": "for lack of room or time"}
+    words = {
+        "no way out": "from whom no open way on the map leads to an exit",
+        "way closes too soon": "whose way closes too soon",
+        "no room or time": "for lack of room or time",
+    }
     whys, amounts = zip(*causes.most_common(), strict=True)
     counts = whole(list(amounts), up=True)
     counts[0] += count.left - sum(counts)

@@ -84,8 +84,11 @@ def fill_rooms(derived: Derived) -> Derived:
         supplies = (*node.supplies, Supply(people, walk))
         nodes[index] = replace(node, supplies=supplies, name=node.name or room.name)
     note = f"Nobody can leave a room that has no node in it: {listed(closed_in)}."
+    notes = [note] if closed_in else []
+    if {edge.kind for edge in stated.edges} & {"door", "corridor"} == {"corridor"}:
+        notes.append("No door is drawn. Doors are narrower than corridors, so the real time may be longer.")
     added = dict.fromkeys(node.id for node in nodes[len(derived.nodes) :])
-    return derived.extended(nodes=tuple(nodes), junctions=added, notes=[note] if closed_in else [])
+    return derived.extended(nodes=tuple(nodes), junctions=added, notes=notes)
 
 
 def _require_one_plain_outline(scenario: Scenario, room: Room) -> None:

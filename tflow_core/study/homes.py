@@ -17,6 +17,7 @@ from tflow_core.study.streets import Streets
 
 _KERB = 15  # metres. Census blocks end at the kerb or the centre line of the streets that serve them.
 _INSET = 3  # metres. It keeps a block's people in the block's zone, where a street divides two zones.
+_TRUNK = "trunk"  # Such a road is often a bypass, so it gets people only where a region has no other street.
 _POINT_STRETCH, _SPREAD_STRETCH = 100, 400
 """Those along this many metres of a road join it together at their middle, which keeps the network small."""
 
@@ -98,6 +99,9 @@ def _spread(streets: Streets, regions: Shapes, counts: Floats) -> tuple[_Rows, n
     road, along, metres, points = streets.samples
     widened = shapely.buffer(regions, _KERB / streets.metres, quad_segs=2)
     region, sample = shapely.STRtree(points).query(widened, "contains")
+    on_trunk = np.array([streets.edges[each[0][0]].kind == _TRUNK for each in streets.roads])[road[sample]]
+    lived_on = ~on_trunk | ~np.isin(region, region[~on_trunk])
+    region, sample = region[lived_on], sample[lived_on]
     lengths = np.bincount(region, metres[sample], len(regions))
     inner = shapely.buffer(regions, -_INSET / streets.metres, quad_segs=1)
     inner = np.where(shapely.is_empty(inner), regions, inner)

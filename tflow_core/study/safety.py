@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from tflow_core.model.areas import WaysOut, ways_out
+from tflow_core.model.editing import put
 from tflow_core.model.numbers import Number, quoted
 from tflow_core.model.scenario import Edge, Node, Sink, Window
 from tflow_core.model.study import Region, Shelter
-from tflow_core.model.words import counted, listed
+from tflow_core.model.words import counted, listed, node_label
 from tflow_core.study.derived import ACCESS, Derived, FarRow, free_id, persons_per_unit
 from tflow_core.study.hazards import exact_time, reached_note, unsafe_from
 from tflow_core.study.joining import Entrance, joins_of
@@ -26,10 +27,14 @@ def add_exits(derived: Derived) -> Derived:
         return derived
     streets, regions = streets_of(stated), tuple(area.region for area in areas)
     found, lost = _ways_out(streets, regions, frozenset(derived.unsafe)), []
-    if derived.unsafe and not found.exits:
-        otherwise = _ways_out(streets, regions, frozenset()).exits
-        lost = [(node.label, (node.x, node.y)) for node in stated.nodes if node.id in otherwise]
     names, notes = listed([quoted(area.name) for area in areas]), []
+    if derived.unsafe:
+        otherwise = _ways_out(streets, regions, frozenset()).exits
+        gone = [n for n in stated.nodes if n.id in otherwise and (n.id in derived.unsafe or not found.exits)]
+        if len(otherwise) > len(found.exits) and gone:  # Else the exits have only moved along their roads.
+            named = put(stated, [replace(stated.node(id), sink=Sink()) for id in otherwise])
+            lost = [(node_label(named, node.id), (node.x, node.y)) for node in gone]
+            notes += [reached_note([name for name, _ in lost])] if found.exits else []
     if not found.exits:
         notes.append(f"No road leads onward from {names} to a safe place, so it has no exit.")
     elif found.dead_ends:

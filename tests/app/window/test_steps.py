@@ -91,7 +91,11 @@ def test_a_hazard_is_drawn_along_a_line_and_in_stages_then_moved(window, qtbot):
     click(named(editor, "Line"))
     hands.drag((500, -100), (500, 0), (500, 100))
     card.breadth.setText("100 m")
+    assert hands.map.line_width == 100
+    enter(card.time, "2")
+    assert "such as 2 min" in card.note.text() and not study(window).hazards
     enter(card.time, "2 min")
+    assert card.isHidden()
     assert answer_of(qtbot, window.workspace).headcount.left == 70
     click(named(editor, "Area"))
     hands.drag((300, -100), (700, 100))
@@ -163,3 +167,23 @@ def test_assumptions_change_the_answer(window, qtbot):
     named(editor, "Weather or traffic…").menu().actions()[0].trigger()
     enter(named(editor, "Capacity"), "50")
     assert answer_of(qtbot, window.workspace).time == 290
+
+
+@pytest.mark.parametrize(
+    ("title", "field", "text"),
+    [("People", "Curve", "12"), ("People", "Curve", "10..70min"), ("What if…", "Later by", "10")],
+)
+def test_a_time_without_a_unit_is_not_taken_for_seconds_in_a_town(window, title, field, text):
+    window.workspace.document.reset(town(people=RESIDENTS))
+    enter(field := named(step(window, title), field), text)
+    assert "a unit" in field.error and not study(window).ready
+
+
+def test_another_step_puts_the_tool_away_and_keeps_the_keyboard(window):
+    window.workspace.document.reset(town())
+    click(draw := named(step(window, "People"), "Draw"))
+    assert window.editor.map.tool == "area"
+    draw.setFocus()
+    step(window, "Exits")
+    assert window.editor.map.tool == "select"
+    assert window.focusWidget() is named(window.steps, "Step: Exits")

@@ -1,9 +1,12 @@
 """Says what a drawn area or line is: people, a zone, an area to leave, a shelter, a hazard or a closure."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from tflow_app.views.canvas.cards import MapCard
@@ -20,6 +23,7 @@ from tflow_core.model.areas import spread, with_exits
 from tflow_core.model.auto_layout import pinned
 from tflow_core.model.closures import MEANINGS, slowed
 from tflow_core.model.editing import put
+from tflow_core.model.names import is_outdoors
 from tflow_core.model.numbers import Number, exact_text, ratio
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.study import LISTS, Exits, Factor, Group, Hazard, People, Region, Shelter, Stage, Zone
@@ -65,7 +69,8 @@ def _blank_or(format: Callable[[Any], str]) -> Callable[[Any], str]:
 class AreaCard(MapCard):
     """The card for what was drawn. Without that, it offers to close or slow the selected edges.
 
-    It stays open, so that one outline can be several things. What it adds is then edited in its step.
+    An outline can be several things, so the card stays open for it, but never ready to add the same twice.
+    What it adds is then edited in its step.
     """
 
     def __init__(self, map: MapView) -> None:
@@ -74,6 +79,7 @@ class AreaCard(MapCard):
         self._wanted = ""  # the kind that a step asked to have drawn
         self._title, self.note = plain_label(role="section"), plain_label(role="muted", wrap=True)
         self.kind = described(narrow_combo(), "What this is", "What to make of it")
+        self.kind.setPlaceholderText("Use it for something else too…")
         self.amount = ValueField(self._parse_amount, _blank_or(exact_text), "How many", "", "5,000")
         self.per_vehicle = ValueField(_positive, exact_text, "Persons per vehicle", "", "2")
         self.room = ValueField(
@@ -117,6 +123,8 @@ class AreaCard(MapCard):
         head = hbox((self._title, 1), self.close_button("Close this panel"))
         vbox(head, self.kind, self._rows, self.apply, self.note, on=self, margins=(10, 4, 8, 9), spacing=6)
         self.kind.activated.connect(self._refresh)
+        self.breadth.textChanged.connect(self._show_breadth)
+        self.workspace.steps.left.connect(self._close_if_done)
         self.workspace.selection.changed.connect(self._refresh)
         self.workspace.document.changed.connect(self._forget_note)
         self.workspace.steps.drawing_wanted.connect(self._begin_drawing)
@@ -161,8 +169,18 @@ class AreaCard(MapCard):
         self.amount.set_value(None)
         self.per_vehicle.set_value(self._scenario.persons_per_vehicle or 1)
         self._list_hazards()
+        if self.map.area_is_line:
+            self._show_breadth()
         kinds = _KINDS if self._has_study else ("people", "exits", *_OF_ROADS)
         self._open(*(("hazards", "zones", "exits") if self.map.area_is_line else kinds))
+
+    def _show_breadth(self) -> None:
+        """As it is typed, since it cannot be changed afterwards."""
+        from tflow_core.study.streets import metres_a_unit
+
+        with suppress(InputError):
+            self.map.line_width = float(parse_distance(self.breadth.text())) / metres_a_unit(self._scenario)
+            self.map.update()
 
     def _list_hazards(self) -> None:
         self.hazard.clear()
@@ -195,6 +213,17 @@ class AreaCard(MapCard):
         super().dismiss()
         self.map.set_area(None)
 
+    def _close_if_done(self) -> None:
+        if not self.isHidden() and self.kind.currentIndex() < 0:
+            self.map.set_area(None)
+            self.hide()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.apply.hasFocus():
+            self.apply.click()
+        else:
+            super().keyPressEvent(event)
+
     def _refresh(self) -> None:
         if self.isHidden():
             return
@@ -210,6 +239,7 @@ class AreaCard(MapCard):
         verb = {"closures": "Close", "factors": "Slow"}.get(kind)
         self.apply.setText(f"{verb} {counted(len(edges), words.edge)}" if verb else "Add")
         self.apply.setEnabled(bool(edges) or not verb)
+        self.apply.setVisible(kind is not None)
 
     def _tell(self, report: str) -> None:
         self.note.setText(report)
@@ -230,10 +260,9 @@ class AreaCard(MapCard):
         if not self.map.area_is_line:
             return ((tuple(self.map.area.corners),),)
         from tflow_core.study.regions import along_line
-        from tflow_core.study.streets import metres_a_unit
 
-        width = float(self._value(self.breadth)) / metres_a_unit(self._scenario)
-        return along_line(self.map.area.corners, width)
+        self._value(self.breadth)  # It refuses what is no distance.
+        return along_line(self.map.area.corners, self.map.line_width)
 
     def _add(self) -> None:
         kind, before = self.kind.currentData(), self._scenario
@@ -248,7 +277,22 @@ class AreaCard(MapCard):
         known = set(map(id, getattr(before.study, kind)))
         self.workspace.steps.choose(*(t for t in getattr(after.study, kind) if id(t) not in known))
         self._list_hazards()
-        self._tell("Done. Its step, on the left, can change it." if self._has_study else "Done.")
+        self._offer_next(kind)
+
+    def _offer_next(self, added: str) -> None:
+        """People usually have to leave the very area that they were put in."""
+        scenario, done = self._scenario, "Done. Its step, on the left, can change it."
+        if self.map.area is None or self.map.area_is_line:
+            self.dismiss()
+            self.workspace.said.emit(done if self._has_study else "Done.")
+            return
+        has_exit = scenario.study.exits or scenario.study.shelters or any(n.sink for n in scenario.nodes)
+        leave = added == "people" and self._has_study and not has_exit and is_outdoors(scenario)
+        self.kind.setCurrentIndex(self.kind.findData("exits") if leave else -1)
+        self.kind.setFocus()
+        self._refresh()
+        ask = "The people are added. Must they get out of this same area?"
+        self._tell(ask if leave else done if self._has_study else "Done.")
 
     def _with_people(self, scenario: Scenario) -> tuple[str, Scenario]:
         amount, inside = self._value(self.amount), self._members()[0]

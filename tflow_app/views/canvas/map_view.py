@@ -19,7 +19,7 @@ from tflow_app.state.workspace import Workspace
 from tflow_app.views.canvas.descriptions import describe_edge, describe_node
 from tflow_app.views.canvas.gestures.base import MapGesture, Pointer
 from tflow_app.views.canvas.gestures.drawing import AddNode
-from tflow_app.views.canvas.gestures.outlining import paint_outline
+from tflow_app.views.canvas.gestures.outlining import paint_band, paint_outline
 from tflow_app.views.canvas.gestures.selecting import Pan
 from tflow_app.views.canvas.inline_field import ask_amount, ask_name
 from tflow_app.views.canvas.keyboard import Keyboard
@@ -55,6 +55,7 @@ class MapView(MapSurface):
         self.image_is_new = False  # it was put under a network that had its scale already
         self.area: Area | None = None
         self.area_is_line = False  # its corners are those of an open line
+        self.line_width = 0.0  # of the band along that line, in the scenario's coordinates
         self.gesture: MapGesture | None = None
         self.pointer: Pointer | None = None
         self._pan: Pan | None = None  # by the other buttons, also in the middle of a gesture
@@ -68,6 +69,7 @@ class MapView(MapSurface):
         workspace.document.changed.connect(self._follow_document)
         workspace.document.replaced.connect(self._forget)
         workspace.floor.changed.connect(self.cancel)
+        workspace.steps.left.connect(self._put_tool_away)
 
     def set_tool(self, name: str) -> None:
         self.cancel()
@@ -109,6 +111,9 @@ class MapView(MapSurface):
     def _forget(self) -> None:
         self.pointer, self.image_is_new = None, False
         self.set_area(None)
+        self._put_tool_away()
+
+    def _put_tool_away(self) -> None:
         if self.tool != "select":
             self.set_tool("select")
 
@@ -264,7 +269,10 @@ class MapView(MapSurface):
         if not (scenario.nodes or scenario.background or scenario.study.floors or self.gesture):
             paint_welcome(painter, self.view, scenario, colours)
         if self.area:
-            paint_outline(painter, self.view.to_screen(self.area.corners), colours, is_line=self.area_is_line)
+            corners = self.view.to_screen(self.area.corners)
+            if self.area_is_line:
+                paint_band(painter, corners, colours, self.line_width * self.view.zoom)
+            paint_outline(painter, corners, colours, is_line=self.area_is_line)
         aiming = TOOLS[self.tool].draws or (self.tool == "select" and not self.gesture)
         if self.pointer and aiming and not (self.moving or self._pan):
             paint_hover(painter, self.scene, self.pointer, drawing=TOOLS[self.tool].draws)

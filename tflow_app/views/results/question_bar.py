@@ -17,7 +17,7 @@ from tflow_app.widgets.text import ElidedLabel, described, no_mnemonic, plain_la
 from tflow_app.widgets.value_field import ValueField
 from tflow_app.widgets.waiting import ProgressBar
 from tflow_core.model.numbers import Number
-from tflow_core.model.units import is_endless, parse_time
+from tflow_core.model.units import is_endless
 from tflow_core.problems.table import QUESTIONS, USUAL, Question, question_for
 
 _QUICK_MS = 250  # a solve that is over by then shows no progress, which would only flicker
@@ -140,8 +140,8 @@ class QuestionBar(QWidget):
             self._workspace.solver.solve()
 
     def _parse_deadline(self, text: str) -> Number | None:
-        epoch = self._workspace.document.scenario.epoch
-        return parse_time(text, epoch) if text and not is_endless(text) else None
+        scenario = self._workspace.document.scenario
+        return quantities.MOMENT.parse(text, scenario) if text and not is_endless(text) else None
 
     def _deadline_text(self, seconds: Number | None) -> str:
         return "" if seconds is None else quantities.MOMENT.format(seconds, self._workspace.document.scenario)

@@ -39,7 +39,7 @@ class FloorsEditor(ThingsEditor):
                 ("Scale", "scale", "Click two points on a floor, and type their distance"),
             )
         ]
-        self.curve = CurveEditor(workspace.theme, "As everyone")
+        self.curve = CurveEditor(workspace, "As everyone")
         self.curve.changed.connect(
             lambda text: self.change("Set when a floor is ready", lambda floor: replace(floor, ready=text))
         )

@@ -6,10 +6,12 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
+from tflow_app.state.workspace import Workspace
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.charts.paint import resized
 from tflow_app.widgets.charts.ticks import time_step
 from tflow_app.widgets.fields.form import FormRows, narrow_combo
+from tflow_app.widgets.fields.quantities import require_time_unit
 from tflow_app.widgets.style import faded
 from tflow_app.widgets.text import described
 from tflow_app.widgets.theme import Theme
@@ -28,11 +30,6 @@ _PRESETS = {
 _FORMS = "Such as 20min, 10min..70min, 10min+rayleigh(1.65min) or 5min=10%, 1h=100%"
 _GRAB = 9  # pixels
 _SHORTEST_AXIS = 600  # seconds
-
-
-def _checked(text: str) -> str:
-    parse_curve(text)
-    return text
 
 
 class CurvePicture(QWidget):
@@ -127,16 +124,17 @@ class CurveEditor(FormRows):
 
     changed = Signal(object)
 
-    def __init__(self, theme: Theme, blank: str = "") -> None:
+    def __init__(self, workspace: Workspace, blank: str = "") -> None:
         super().__init__()
+        self._document = workspace.document
         self.preset = described(narrow_combo(), "Ready", "When people are ready to leave, after their order")
         self.preset.setPlaceholderText("Your own")
         if blank:
             self.preset.addItem(blank, "")
         for text, title in _PRESETS.items():
             self.preset.addItem(title, text)
-        self.text = ValueField(_checked, str, "Curve", _FORMS, "10min..70min")
-        self.picture = CurvePicture(theme)
+        self.text = ValueField(self._checked, str, "Curve", _FORMS, "10min..70min")
+        self.picture = CurvePicture(workspace.theme)
         self.add("Ready", self.preset)
         self.add("or type it", self.text)
         self.add_errors_of(self.text)
@@ -144,6 +142,11 @@ class CurveEditor(FormRows):
         self.preset.activated.connect(lambda: self.changed.emit(self.preset.currentData()))
         self.text.committed.connect(self.changed)
         self.picture.drawn.connect(self.changed)
+
+    def _checked(self, text: str) -> str:
+        parse_curve(text)
+        require_time_unit(text, self._document.scenario)
+        return text
 
     def show_curves(self, texts: list[str], otherwise: str = "") -> None:
         """The picture is of the first, or of `otherwise` if that is empty."""

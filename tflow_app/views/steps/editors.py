@@ -63,7 +63,7 @@ class PeopleEditor(ThingsEditor):
         self.column.addWidget(self.show_far)
         self.add_text("Everyone", "section")
         self.add_scenario_form(attributes.PER_VEHICLE, attributes.SHARE)
-        self.curve = CurveEditor(workspace.theme)
+        self.curve = CurveEditor(workspace)
         self.curve.changed.connect(self._set_curve)
         self.column.addWidget(self.curve)
         self.column.addStretch(1)
@@ -93,7 +93,7 @@ class ZonesEditor(ThingsEditor):
         super().__init__(workspace, ("zones",), about)
         self.add_layer_button("zones", "Polygons with names")
         self.add_draw_button("Draw", "zones", "Draw a zone on the map")
-        self.curve = CurveEditor(workspace.theme, "As everyone")
+        self.curve = CurveEditor(workspace, "As everyone")
         self.curve.changed.connect(
             lambda text: self.change("Set when a zone is ready", lambda zone: replace(zone, ready=text))
         )

@@ -148,6 +148,9 @@ class StepsPanel(QWidget):
         self._go_to(titled.get(title, titled["Assumptions"]))
 
     def _go_to(self, step: Step) -> None:
+        if self.isAncestorOf(self.window().focusWidget()):
+            self.rows[step].setFocus()  # What has it is about to be hidden.
+        self._workspace.steps.left.emit()
         self.open(step)
         self._workspace.steps.choose()
         if step.page:

@@ -4,6 +4,7 @@ from tflow_app.state.job import job_of
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.steps.step import StepEditor
 from tflow_app.widgets.actions import button
+from tflow_app.widgets.fields.quantities import require_time_unit
 from tflow_app.widgets.layouts import hbox
 from tflow_app.widgets.value_field import ValueField
 from tflow_core.errors import InputError
@@ -15,16 +16,12 @@ from tflow_core.problems.features import FEATURES
 _FIRST_DELAY = 600  # seconds; only a first value, for the user to change
 
 
-def _parse_delay(text: str) -> Number:
-    if (delay := parse_time(text)) <= 0:
-        raise InputError("give a time above 0, such as 10 min")
-    return delay
-
-
 class WhatIfEditor(StepEditor):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.delay = ValueField(_parse_delay, lambda delay: format_duration(delay, exact=True), "Later by")
+        self.delay = ValueField(
+            self._parse_delay, lambda delay: format_duration(delay, exact=True), "Later by"
+        )
         self.delay.set_value(_FIRST_DELAY)
         self.delay.returnPressed.connect(self._leave_later)
         self._later = button(
@@ -40,6 +37,12 @@ class WhatIfEditor(StepEditor):
         self.add_choice("Worst losses", "Losses", "Rank the parts by the damage of losing each")
         self.add_choice("Variants", "Variants", "Named versions of the scenario, side by side")
         self.column.addStretch(1)
+
+    def _parse_delay(self, text: str) -> Number:
+        require_time_unit(text, self.document.scenario)
+        if (delay := parse_time(text)) <= 0:
+            raise InputError("give a time above 0, such as 10 min")
+        return delay
 
     def _leave_later(self) -> None:
         if self.delay.commit():

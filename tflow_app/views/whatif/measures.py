@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QSpinBox
 from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.whatif.rankings import Remedies
+from tflow_app.widgets.fields.quantities import MOMENT
 from tflow_app.widgets.text import described, plain_label
 from tflow_app.widgets.value_field import ValueField
-from tflow_core.model.units import format_amount, format_duration, parse_amount, parse_time
+from tflow_core.model.units import format_amount, format_duration, parse_amount
 from tflow_core.plans.answer import Answer
 from tflow_core.whatif import rank_contraflows, rank_sites
 
@@ -24,7 +25,7 @@ class Contraflows(Remedies):
         super().__init__(workspace, "Contraflow", "Finds the streets whose inbound lanes are best reversed.")
         self.most = described(QSpinBox(minimum=1, maximum=_MOST_STREETS, value=3), "Most streets at once")
         self.begins = ValueField(
-            lambda text: parse_time(text, workspace.document.scenario.epoch),
+            lambda text: MOMENT.parse(text, workspace.document.scenario),
             partial(format_duration, exact=True),
             "Start of the contraflow",
             "When police can close the lanes. They open the other way once they are clear.",

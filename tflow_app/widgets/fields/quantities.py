@@ -26,6 +26,8 @@ _METRES: dict[str, Number] = {
 }
 _SPEEDS: dict[str, Number] = {"m/s": 1, "km/h": KM_PER_HOUR, "kph": KM_PER_HOUR, "mph": Fraction("0.44704")}
 _PERSONS = re.compile(r"(.*?)\s*(?:people|persons?)", re.IGNORECASE)
+_BETWEEN_TIMES = re.compile(r"\.\.|[;+()]|=[^,;]*,?")  # in a curve
+_BARE_NUMBER = re.compile(r"[0,.]*[1-9][\d,.]*")  # 0 needs no unit
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,17 @@ def _write_moment(seconds: Number, scenario: Scenario) -> str:
     return units.format_duration(seconds, exact=True)
 
 
+def require_time_unit(text: str, scenario: Scenario) -> None:
+    """Refuse a bare number in a time or a curve for a town, where whoever types 45 rarely means seconds."""
+    times = (part.strip() for part in _BETWEEN_TIMES.split(text))
+    bare = next((time for time in times if _BARE_NUMBER.fullmatch(time)), None)
+    is_town = scenario.kind != "contacts" and not scenario.study.floors
+    if bare and is_town and (scenario.crs or scenario.study.people):
+        raise InputError(f"give {bare} a unit, such as {bare} min")
+
+
 def _read_moment(text: str, scenario: Scenario) -> Number:
+    require_time_unit(text, scenario)
     return units.parse_time(text, scenario.epoch)
 
 

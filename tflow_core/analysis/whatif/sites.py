@@ -158,7 +158,9 @@ def _built(
         what = "An exit" if room is None else "A shelter"
         return Variant(f"{what} {where}", (replace(node, sink=Sink(room)),))
     what = "refuge" if exposed else "shelter"
-    name = free_id(f"New {what} {where}", {each.name for each in scenario.study.shelters})
+    # Other places are described by their distance from it, which a distance in its own name would garble.
+    name = f"New {what}" if place.startswith("a place ") else f"New {what} {where}"
+    name = free_id(name, {each.name for each in scenario.study.shelters})
     shelter = Shelter(name, node=node.id, capacity=people, refuge=exposed)
     return Variant(f"A {what} {where}", study=StudyChange(Study(shelters=(shelter,))))
 

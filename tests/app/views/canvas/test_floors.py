@@ -11,6 +11,7 @@ from tflow_app.state.result import Result
 from tflow_app.views.steps.building import FloorsEditor, StairsEditor
 from tflow_core.model.floor_edits import block_stair
 from tflow_core.model.floors import occupants
+from tflow_core.model.words import edge_label
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -78,3 +79,25 @@ def test_the_report_gives_floors_widths_flows_and_blocked_stairs(qapp):
     assert (
         max(each.orders[-1][0] for each in Result.prepared(answer).sheets.districts) == 30
     )  # The top floor is told later.
+
+
+def test_clicks_from_rooms_to_stairs_and_exits_build_no_other_stair(two_floors):
+    hands = two_floors
+    QTest.mouseClick(hands.editor.floor_card.buttons.button(0), LEFT)
+    hands.key("O")
+    hands.drag((58, 8), (68, 15), (78, 22))
+    hands.key("T")
+    hands.click((52, 15), (84, 15))
+    hands.key("X")
+    hands.click((4, 2))
+    hands.key("E")
+    hands.click((68, 15), (52, 15), (68, 15), (84, 15))  # Each chain ends at its stair.
+    hands.click((68, 15), (68, 26), (4, 15), (4, 2))  # This one is left at a corner.
+    ways = [edge_label(hands.scenario, edge) for edge in hands.scenario.edges if edge.kind != "stair"]
+    assert ways == [
+        "Room 1 → Stair 1 (First floor)",
+        "Room 1 → Stair 2 (First floor)",
+        "corridor from Room 1",
+        "Stair 1 (Ground floor) → Exit 1",
+    ]
+    assert len(hands.scenario.edges) == len(ways) + 4

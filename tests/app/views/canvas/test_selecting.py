@@ -114,8 +114,10 @@ def test_an_area_is_filled_given_exits_and_closed(hands, qtbot, way):
     card = hands.editor.area_card
     card.per_vehicle.setText("2.5")
     hands.enter("5,000")
-    pick(card.kind, "The area to get out of")
-    qtbot.mouseClick(card.apply, LEFT)
+    assert card.kind.currentText() == "The area to get out of"
+    card.apply.setFocus()
+    hands.key("Return")
+    assert card.apply.isHidden()  # A second click would add the same again.
     pick(card.kind, "Closed")
     qtbot.keyClick(card.meaning, Qt.Key.Key_Down)
     card.time.setText("1 min")

@@ -10,7 +10,7 @@ from tflow_app.views.canvas.gestures.base import MapGesture, Pointer
 from tflow_app.views.canvas.inline_field import ask_amount, named, refuses_terminals
 from tflow_app.widgets import batch_paint
 from tflow_core.model.editing import put
-from tflow_core.model.floors import rise_of
+from tflow_core.model.floors import floor_at, floor_of, landings_of, rise_of
 from tflow_core.model.scenario import Node, Point, Scenario, Sink
 from tflow_core.model.sketching import add_node, join
 from tflow_core.model.units import format_duration, format_number, format_rate
@@ -70,11 +70,14 @@ class AddSink(MapGesture):
 
 
 class DrawEdges(MapGesture):
-    """Drag for one edge, or click from point to point for a chain. Each edge is an undo step."""
+    """Drag for one edge, or click from point to point for a chain. Each edge is an undo step.
+
+    A chain ends at an exit or a stair, and stays on its floor: a stray click must not build a stair.
+    """
 
     def start(self) -> None:
         self._from = _spot(self.origin)
-        self._first_press = True
+        self._first_press, self._is_chain = True, False
 
     def end(self) -> bool:
         by_drag, self._first_press = self._first_press and self.dragged, False
@@ -83,8 +86,18 @@ class DrawEdges(MapGesture):
         return by_drag
 
     def press(self) -> bool:
-        reached = self._draw()
-        return reached is None or reached.sink is not None or not self.map.chaining
+        if self._is_chain and self._is_on_another_floor():
+            self._from, self._is_chain = _spot(self.pointer), False
+            return False
+        reached, self._is_chain = self._draw(), True
+        if reached is None or reached.sink or not self.map.chaining:
+            return True
+        return reached.id in landings_of(self.document.scenario)
+
+    def _is_on_another_floor(self) -> bool:
+        scenario = self.document.scenario
+        floors, start = scenario.study.floors, _node_for(scenario, self._from)[1]
+        return floor_at(floors, *self.pointer.world) is not floor_of(floors, start)
 
     def _draw(self) -> Node | None:
         if (to := _spot(self.pointer)) == self._from or self.map.refuses(self.pointer):

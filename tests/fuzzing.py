@@ -12,17 +12,18 @@ import sys
 import tempfile
 import time
 import traceback
+import warnings
 import zipfile
 from pathlib import Path
 
-from tflow_core import Edge, InputError, Node, Scenario, load, save
+from tflow_core import Edge, InputError, Node, Scenario, add_layers, load, save
 from tflow_core.formats.layers import read_raster
-from tflow_core.formats.loading import import_file
 from tflow_core.formats.registry import FORMATS
 from tflow_core.formats.source_file import SourceFile
+from tflow_core.study.deriving import derive
 
 FIXTURES = Path(__file__).parent / "fixtures"
-# The fixtures in points/ are merged into this, and those in raster/ are only read.
+# The fixtures in points/ and study/ are added to this.
 ON_A_MAP = Scenario(
     (Node("1", 500000, 0), Node("2", 503000, 0)),
     (Edge("a", "1", "2"),),
@@ -156,9 +157,30 @@ def faults(format, rounds, scratch, seed=0, slowest=None):
         path.write_bytes(original)
 
 
+def read(path, format=None):
+    """The scenario that a fixture gives or adds to. In study/, a file's name starts with its role."""
+    match path.parent.name:
+        case "raster":
+            read_raster(path).sample([0], [0])
+            return ON_A_MAP
+        case "study":
+            scenario = add_layers(ON_A_MAP, persons_per_vehicle=2, **{re.split(r"\W", path.name)[0]: path})
+            derive(scenario)
+            return scenario
+        case "points":
+            return load(path, format=format, into=ON_A_MAP)
+        case "traffic" | "stations":
+            return load(path, format=format, into=load(FIXTURES / "csv/passes.csv"))
+        case "reports":
+            return load(path.parent, format=format)
+        case "omm":
+            return load(path, format=format, stations="North,78,15", duration="3 h")
+    return load(path, format=format)
+
+
 def _loads(path):
     try:
-        load(path)
+        read(path)
     except InputError:
         return False
     return True
@@ -166,17 +188,14 @@ def _loads(path):
 
 def _load_and_save(path, format, saved):
     try:
-        if path.parent.name == "raster":
-            read_raster(path).sample([0], [0])
-            return
-        into = ON_A_MAP if path.parent.name == "points" else None
-        scenario = import_file(path, format=format, into=into).scenario
+        scenario = read(path, format)
     except InputError as error:
         assert len(str(error)) < 1000, "the message is too long to read"
         return
     save(scenario, saved)
     again = load(saved)
     assert [edge.windows for edge in again.edges] == [edge.windows for edge in scenario.edges]
+    assert (again.traffic, again.study) == (scenario.traffic, scenario.study)
 
 
 def main():
@@ -185,6 +204,7 @@ def main():
     parser.add_argument("--rounds", type=int, default=1000, help="for each file")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
+    warnings.simplefilter("error", RuntimeWarning)  # An overflow in numpy leaves a wrong number behind.
     kept, seen = Path(tempfile.mkdtemp(prefix="tflow-faults-")), set()
     for format in arguments.formats:
         with tempfile.TemporaryDirectory() as scratch:

@@ -7,13 +7,17 @@ import calendar
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import MAXYEAR, datetime, timedelta
+from datetime import MAXYEAR, UTC, datetime, timedelta
 
 from tflow_core.errors import InputError
 from tflow_core.formats.context import Ambiguous
 from tflow_core.model.numbers import quoted
+from tflow_core.model.options import Option
 from tflow_core.model.units import parse_date
 
+ORDER = Option("dates", "Order in dates", "choice", None, "Of 01/02/2027.", ("day-first", "month-first"))
+
+_SERIAL_DAY_0 = datetime(1899, 12, 30, tzinfo=UTC)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = r"(?:(?:[T ,]++|(?<=:)|(?<=/\d{3})[-/])(?P<time>.*))?"
 _FORMS = [
@@ -37,6 +41,12 @@ def match_date(text: str) -> re.Match[str] | None:
     if len(text) < 6 or text.replace(".", "", 1).isdigit():
         return None
     return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+
+
+def from_serial(text: str) -> datetime | None:
+    """The date that a spreadsheet would mean by this number, if that lies between 1982 and 2064."""
+    is_serial = re.fullmatch(r"[345]\d{4}(\.\d{1,20})?", text)
+    return _SERIAL_DAY_0 + timedelta(days=float(text)) if is_serial else None
 
 
 def on_24_hours(clock: str) -> str:

@@ -51,6 +51,14 @@ class Decimals:
         )
         return sign + re.sub(rf"[^0-9{mark}]", "", digits).replace(",", ".") + rest
 
+    def plain_or_refused(self, text: str) -> str:
+        """Like `plain`, for a reader that has no option `decimal` to offer."""
+        try:
+            return self.plain(text)
+        except Ambiguous as error:
+            advice = "write it without a mark between thousands, or with one more decimal"
+            raise Ambiguous(f"{str(error).partition(';')[0]}; {advice}") from None
+
     def _settle(self, digits: str) -> str:
         """Choose the decimal mark for digits such as `1,234`, or raise Ambiguous."""
         if self._chosen:

@@ -188,7 +188,7 @@ def _why_unknown(source: SourceFile) -> str:
         return "this is a raster; open the roads first, and add it to them as people or a hazard"
     if source.head_bytes.startswith(b"\xd0\xcf\x11\xe0"):
         return "this is an old or password-protected Office file; save it as .xlsx or .csv"
-    if source.head.lstrip().startswith("{") or source.name.lower().endswith(".tflow"):
+    if source.head.lstrip().startswith("{") or source.name.lower().endswith((".tflow", "json")):
         source.json()  # a syntax error is the more useful message
     if not source.head.lstrip().startswith(("[", "<")) and "\0" not in source.head:
         delimited.refuse_too_many_columns(source.head)

@@ -181,7 +181,9 @@ def parse_rate(text: str, unit: str, per: str = "s") -> Number | None:
     if match := re.fullmatch(r"(.*?)\s*(?:/|\bper\b|\ban?\b)\s*([A-Za-z]+)", text[:200]):
         text, per = match[1], match[2].lower()
         if per not in SECONDS:
-            raise InputError(f"{quoted(per)} is not a unit of time; try /s, /min or /h")
+            raise InputError(
+                f"in {quoted(match[0])}, {quoted(per)} is not a unit of time; try /s, /min or /h"
+            )
     amount = parse_amount(text, unit)
     return None if amount is None else ratio(amount, SECONDS[per])
 

@@ -24,7 +24,8 @@ _TIME_HEADING = re.compile(r"(start_time|stop_time|time)_(.+)")
 
 
 def recognises(source: SourceFile) -> bool:
-    return bool(_TARGET.search(source.head[:2000]) and _BODY.search(source.head))
+    head = source.head.replace("\xa0", " ")
+    return bool(_TARGET.search(head[:2000]) and _BODY.search(head))
 
 
 def read(source: SourceFile, reading: Reading) -> Scenario:

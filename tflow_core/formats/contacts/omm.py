@@ -11,9 +11,10 @@ from tflow_core.formats.contacts.microseconds import SECOND, unix_micros
 from tflow_core.formats.contacts.passes import PassPlan
 from tflow_core.formats.contacts.tle_elements import Satellite
 from tflow_core.formats.context import Place, Reading
-from tflow_core.formats.delimited import read_table
+from tflow_core.formats.delimited import key, read_table
 from tflow_core.formats.safe_xml import iter_elements
 from tflow_core.formats.source_file import SourceFile
+from tflow_core.formats.tables.cells import composed
 from tflow_core.model.numbers import exact, quoted
 from tflow_core.model.scenario import Scenario
 
@@ -36,7 +37,7 @@ _UNIX_DAY_0 = 7306  # SGP4 counts days from 1949-12-31
 
 
 def recognises(source: SourceFile) -> bool:
-    head = source.head.upper()
+    head = re.sub(r"[ \xa0-]", "_", source.head.upper())
     return "MEAN_MOTION" in head and "RA_OF_ASC_NODE" in head
 
 
@@ -45,9 +46,8 @@ def read(source: SourceFile, reading: Reading) -> Scenario:
     for place, message in plan.paced(list(_messages(source, reading)), "Reading orbits"):
         reading.notes.count("satellites")
         try:
-            fields = {
-                key.strip().upper(): str(v).strip() for key, v in message.items() if v not in (None, "")
-            }
+            given = ((name, value) for name, value in message.items() if value not in (None, ""))
+            fields = {key(name).upper(): composed(str(value)).strip() for name, value in given}
             satellites.append(_satellite(fields, place))
         except InputError as error:
             plan.fault(error, place)
@@ -56,7 +56,7 @@ def read(source: SourceFile, reading: Reading) -> Scenario:
 
 def _messages(source: SourceFile, reading: Reading) -> Iterator[_Message]:
     start = source.head.lstrip()[:1]
-    if start in ("[", "{"):
+    if start in ("[", "{") or re.search(r'"MEAN_MOTION"\s*:', source.head):
         entries = parsed if isinstance(parsed := source.json(), list) else [parsed]
         for number, entry in enumerate(entries, 1):
             yield f"entry {number}", entry if isinstance(entry, dict) else {}
@@ -85,9 +85,9 @@ def _keyword_messages(text: str) -> list[_Message]:
 def _satellite(fields: dict[str, str], place: Place) -> Satellite:
     from sgp4.api import WGS72, Satrec
 
-    for key, allowed in _REQUIRED_IF_STATED.items():
-        if fields.get(key, allowed[0]).upper() not in allowed:
-            raise InputError(f"{key} is {quoted(fields[key])}, and tflow follows only SGP4's own elements")
+    for name, allowed in _REQUIRED_IF_STATED.items():
+        if fields.get(name, allowed[0]).upper() not in allowed:
+            raise InputError(f"{name} is {quoted(fields[name])}, and tflow follows only SGP4's own elements")
     if missing := [
         key for key in ("EPOCH", "MEAN_MOTION", "ECCENTRICITY", *_ANGLES, "BSTAR") if key not in fields
     ]:

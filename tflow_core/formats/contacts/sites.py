@@ -9,6 +9,7 @@ from tflow_core.formats.decimals import DECIMAL
 from tflow_core.formats.delimited import key
 from tflow_core.formats.source_file import SourceFile
 from tflow_core.formats.tables import csv_file
+from tflow_core.formats.tables.headings import names_roles
 from tflow_core.model.globe import Globe, Site
 from tflow_core.model.numbers import quoted
 from tflow_core.model.scenario import Scenario
@@ -22,13 +23,15 @@ def recognises(source: SourceFile) -> bool:
 
 
 def adds_to(source: SourceFile, into: Scenario) -> bool:
-    """Whether a file that is to be merged holds the places of stations, and nothing else."""
+    """Whether a file that is to be merged holds the places of stations, and no other figure of a node."""
     if into.kind != "contacts" or into.crs or not csv_file.recognises(source):
         return False
     what = {heading: field for field, headings in HEADINGS.items() for heading in headings}
     sheets = csv_file.sheets(source, Reading())
-    found = {what.get(key(heading)) for sheet in sheets for heading in sheet.table.header}
-    return {"name", "latitude", "longitude"} <= found and None not in found
+    headings = [heading for sheet in sheets for heading in sheet.table.header]
+    others = [heading for heading in headings if key(heading) not in what]
+    placed = {"name", "latitude", "longitude"} <= {what.get(key(heading)) for heading in headings}
+    return placed and not names_roles(["name", *others])
 
 
 def read(source: SourceFile, reading: Reading, into: Scenario | None = None) -> Scenario:

@@ -51,7 +51,7 @@ class _Layout(NamedTuple):
 
 
 def recognises(source: SourceFile) -> bool:
-    head = source.head
+    head = source.head.replace("\xa0", " ")
     if head.lstrip().startswith(("{", "<")):
         return False
     first = head.lstrip()[:300].splitlines()[:1]

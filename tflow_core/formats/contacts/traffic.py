@@ -1,10 +1,12 @@
 """Traffic for a contact plan: a table of flows, or a CCSDS traffic.json. It replaces what the plan had."""
 
 import re
+import unicodedata
 from contextlib import nullcontext
 from dataclasses import replace
 
 from tflow_core.errors import InputError, at_place
+from tflow_core.formats import dates
 from tflow_core.formats.contacts import ccsds, ccsds_traffic
 from tflow_core.formats.context import Reading
 from tflow_core.formats.delimited import Table, key
@@ -16,9 +18,9 @@ from tflow_core.model.numbers import quoted
 from tflow_core.model.options import settle_options
 from tflow_core.model.scenario import Scenario, Traffic
 from tflow_core.model.traffic import end_of_plan, flows_from, with_traffic
-from tflow_core.model.units import format_duration, is_data
+from tflow_core.model.units import SECONDS, format_duration, is_data
 
-OPTIONS = (ccsds_traffic.LINK_NAMES,)
+OPTIONS = (ccsds_traffic.LINK_NAMES, dates.ORDER)
 
 _HEADINGS = {
     "id": "id flow traffic name",
@@ -35,6 +37,7 @@ _HEADINGS = {
 _FIELD_OF = {heading: field for field, headings in _HEADINGS.items() for heading in headings.split()}
 _ONLY_OF_TRAFFIC = {"flow", "traffic", "lifetime", "ttl", "priority", "amount"}
 _NUMBERS = ("rate", "amount", "start", "end", "lifetime", "priority")
+_MOMENTS = ("start", "end")
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _BARE = re.compile(r"[0-9.eE+]+")
 _PLAN = "planned_contacts.csv"
@@ -93,7 +96,7 @@ def _sheets(source: SourceFile, reading: Reading) -> list[Sheet]:
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
-    found = _WITH_UNIT.fullmatch(heading[:200])
+    found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", heading[:200]).replace("μ", "µ"))
     return (key(found[1]), found[2].strip()) if found else (key(heading), "")
 
 
@@ -114,13 +117,20 @@ def _add_rows(table: Table, scenario: Scenario, reading: Reading, flows: dict[st
     for cause, places in notes.skipped.items():
         if "cells" in cause:
             raise InputError(f"line {places[0]}: {cause}")
+    times = (row.cells[columns[field][0]] for row in table.rows for field in _MOMENTS if field in columns)
+    order = reading.options["dates"] or dates.order_shown(filter(None, map(dates.match_date, times)))
     for line, row in reading.paced(table.rows, "Reading flows"):
         if row[0].startswith("#"):
             continue
         with at_place(f"line {line}"):
             cells = {field: unescaped(row[position]) for field, (position, _) in columns.items()}
             for field in filter(cells.get, _NUMBERS):
-                cells[field], unit = table.decimals.plain(cells[field]), columns[field][1]
+                if field in _MOMENTS and (date := dates.match_date(cells[field])):
+                    cells[field] = dates.read_date(date, order).isoformat()
+                    continue
+                cells[field], unit = table.decimals.plain_or_refused(cells[field]), columns[field][1]
+                if field in _MOMENTS and unit not in SECONDS:
+                    _refuse_serial(field, cells[field], scenario)
                 if _BARE.fullmatch(cells[field]) and unit and field != "priority":
                     cells[field] += f" {unit}"
                 elif _BARE.fullmatch(cells[field]) and field in ("rate", "amount") and is_data(scenario.unit):
@@ -130,6 +140,17 @@ def _add_rows(table: Table, scenario: Scenario, reading: Reading, flows: dict[st
         if cells.get("rate") and not cells.get("end"):
             until = format_duration(end_of_plan(scenario) or 0)
             notes.default(f"the flow has no end, and is made until {until}", line)
+
+
+def _refuse_serial(field: str, text: str, scenario: Scenario) -> None:
+    """A date that lost its format in a spreadsheet would pass for some 13 hours in seconds."""
+    if scenario.epoch and (date := dates.from_serial(text)):
+        seconds, day = (date - scenario.epoch).total_seconds(), SECONDS["d"]
+        if -day <= seconds <= (end_of_plan(scenario) or 0) + day:
+            raise InputError(
+                f"{field}: {quoted(text)} could be seconds, or a spreadsheet's number for {date.date()}; "
+                "add s, or format the column as dates"
+            )
 
 
 def _joined(flow: Traffic, more: Traffic) -> Traffic:

@@ -19,7 +19,7 @@ from tflow_core.model.words import listed
 SHAPES = ("point", "line", "polygon")
 """By their dimension."""
 
-_LARGEST_COORDINATE = 1e10  # beyond any map; shapefiles write -1.8e308 for a point that has no position
+LARGEST_COORDINATE = 1e10  # beyond any map; shapefiles write -1.8e308 for a point that has no position
 
 Feature = tuple[str, Any, dict[str, Any]]
 """Its place in the file, its shapely geometry or None, and its attributes."""
@@ -124,7 +124,7 @@ def layer_of(name: str, features: Iterable[Feature], crs: str, notes: Notes) -> 
     geometries = np.empty(len(found), dtype=object)
     geometries[:] = [geometry for _, geometry, _ in found]
     points, owners = shapely.get_coordinates(geometries, return_index=True)
-    wild = set(owners[~(np.abs(points) <= _LARGEST_COORDINATE).all(axis=1)].tolist())
+    wild = set(owners[~(np.abs(points) <= LARGEST_COORDINATE).all(axis=1)].tolist())
     geometries[list(wild)] = None
     areas = np.flatnonzero(shapely.get_dimensions(geometries) == 2)
     for index in areas[~shapely.is_valid(geometries[areas])].tolist():

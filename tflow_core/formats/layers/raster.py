@@ -14,6 +14,7 @@ from tflow_core.formats import limits
 from tflow_core.formats.context import Notes
 from tflow_core.formats.coordinates import LOCAL, is_geographic, transform_array
 from tflow_core.formats.layers import archive, gdal
+from tflow_core.formats.layers.layer import LARGEST_COORDINATE
 from tflow_core.formats.source_file import SourceFile, naming
 
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -149,6 +150,8 @@ def raster_of(file: SourceFile, crs: str | None, notes: Notes, cells_so_far: int
         transform = tuple(grid.transform)[:6]
         if grid.transform.is_identity or grid.transform.is_degenerate or not np.isfinite(transform).all():
             raise InputError("the raster does not say where it lies; save it as a GeoTIFF")
+        if max(map(abs, grid.bounds)) > LARGEST_COORDINATE:
+            raise InputError("the raster's corner or the size of its cells puts it beyond any map")
         if grid.count > 1:
             notes.warn(f"{file.name} has {grid.count} bands, and only the first was read.")
         if not is_tiff:

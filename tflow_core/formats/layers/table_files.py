@@ -1,12 +1,13 @@
 """Tables whose rows have a position or a WKT geometry, as layers."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tflow_core.errors import InputError
-from tflow_core.formats.context import BadValue, Reading
+from tflow_core.formats.context import Ambiguous, BadValue, Reading
 from tflow_core.formats.coordinates import LON_LAT
 from tflow_core.formats.delimited import TOTALS, Table
 from tflow_core.formats.layers import shapes
@@ -14,7 +15,7 @@ from tflow_core.formats.layers.layer import Feature, Layer, Listed, layer_of
 from tflow_core.formats.placing import is_unset
 from tflow_core.formats.source_file import SourceFile
 from tflow_core.formats.tables import csv_file, xlsx_file
-from tflow_core.formats.tables.cells import Typed, unescaped
+from tflow_core.formats.tables.cells import Typed, composed, unescaped
 from tflow_core.formats.tables.headings import Sheet, position_columns
 from tflow_core.formats.values import is_missing
 from tflow_core.model.scenario import Point
@@ -46,7 +47,14 @@ def _read(name: str, sheet: Sheet, reading: Reading, most: int | None) -> Layer:
     table = sheet.table
 
     def plain(cell: str) -> str:
-        return cell if type(cell) is Typed else table.decimals.plain(cell)
+        return cell if type(cell) is Typed else table.decimals.plain_or_refused(cell)
+
+    def coordinate(cell: str) -> str:
+        """Degrees have no thousands, so a lone comma is a decimal one. So it is where nothing else tells."""
+        with suppress(Ambiguous):
+            if pair and not pair[2]:
+                return plain(cell)
+        return cell.replace(",", "" if "." in cell else ".").replace("−", "-")
 
     wkt, pair = _wkt_column(table), position_columns(table.header)
     used = wkt or (pair[:2] if pair else ())
@@ -59,7 +67,7 @@ def _read(name: str, sheet: Sheet, reading: Reading, most: int | None) -> Layer:
                 raise BadValue("the row looks like a total")
             if any(is_missing(cells[k]) for k in used):
                 raise BadValue("a row has no position")
-            shape = _from_wkt(cells[wkt[0]]) if wkt else _position([cells[k] for k in used])
+            shape = _from_wkt(cells[wkt[0]]) if wkt else _position([coordinate(cells[k]) for k in used])
             row = {heading: _text(cells[k]) for k, heading in named}
             features.append((place, shape, row))
     if not wkt:
@@ -78,9 +86,8 @@ def _text(cell: str) -> str:
 
 
 def _position(cells: list[str]) -> Point:
-    """A coordinate has no thousands marks unless it has two marks, so a lone comma is a decimal one."""
     try:
-        return shapes.position([c.replace(",", "" if "." in c else ".") for c in cells])
+        return shapes.position(cells)
     except InputError:
         raise BadValue("a row's position is not two numbers") from None
 
@@ -91,7 +98,7 @@ def _from_wkt(text: str) -> Any:
 
     is_plain = text.upper().startswith(_WKT_STARTS) and not text.upper().startswith(("MULTIC", "MULTIS"))
     with np.errstate(all="ignore"):  # A number that overflows is refused later, as out of range.
-        shape = shapely.from_wkt(text, on_invalid="ignore") if is_plain else None
+        shape = shapely.from_wkt(composed(text).replace("−", "-"), on_invalid="ignore") if is_plain else None
     if shape is None:
         raise BadValue("a geometry is not a WKT point, line or polygon")
     return shape

@@ -129,7 +129,7 @@ def _why_none(source: SourceFile, files: list[SourceFile], notes: Notes) -> str:
         return "the file is empty"
     if table_files.is_table(source):
         return "the table has no positions; it needs the columns longitude and latitude, X and Y, or WKT"
-    if source.head.lstrip().startswith("{"):
+    if source.head.lstrip().startswith("{") or source.name.lower().endswith("json"):
         source.json()  # a syntax error is the more useful message
     return f"this is not {_FORMATS}"
 

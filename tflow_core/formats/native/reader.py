@@ -3,7 +3,6 @@
 import base64
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar
 
 from tflow_core.errors import InputError, at_place
@@ -119,12 +118,15 @@ class _Reader:
 
     def _understood(self, top: Entry, key: str) -> Any:
         """Take the key's records out of `top`, unless it holds something of somebody else's."""
-        with suppress(InputError):
-            taken = records.take_fields(Scenario, [key], dict(top), self._notes)
-            if found := taken.get(key):
-                del top[key]
-                return found
-        return ()
+        try:
+            found = records.take_fields(Scenario, [key], dict(top), self._notes).get(key)
+        except InputError as error:
+            if self._version > 1:  # In version 1, the key was anybody's.
+                self._notes.warn(f"The key {key} was kept, but is not used: {error}")
+            return ()
+        if found:
+            del top[key]
+        return found or ()
 
     def _each(self, owner: Entry, key: str, noun: str, make: Callable[[Entry], _Item]) -> tuple[_Item, ...]:
         """The entries of a list; an error names the entry by its id, or else by its number."""

@@ -17,6 +17,7 @@ from tflow_core.formats.roads.layer import LAYER_OPTIONS, Layer
 from tflow_core.formats.roads.network import RoadNetwork
 from tflow_core.formats.roads.topology import count_parts
 from tflow_core.formats.source_file import SourceFile
+from tflow_core.formats.tables.cells import composed
 from tflow_core.model.options import Option
 from tflow_core.model.scenario import Scenario
 
@@ -100,6 +101,7 @@ def _properties(row: dict[str, Any], layer: MapLayer) -> dict[str, Any]:
         row = {
             name: layer.plain_number(cell) if _NUMBER.fullmatch(cell) else cell for name, cell in row.items()
         }
+    row = {name: composed(cell) if isinstance(cell, str) else cell for name, cell in row.items()}
     for name in ("other_tags", "all_tags", "tags"):
         if name in row:
             tags = row[name]

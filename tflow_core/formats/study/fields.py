@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from tflow_core.errors import InputError, at_place
 from tflow_core.formats.layers import Layer
+from tflow_core.formats.tables.cells import composed
 from tflow_core.model.numbers import Number, exact, quoted
 from tflow_core.model.units import SECONDS, parse_number
 from tflow_core.model.words import listed
@@ -65,7 +66,7 @@ def values(layer: Layer, field: str | None, parse: Callable[[str], _Value]) -> l
     if field is None:
         return [None] * len(layer)
     parsed: dict[str, _Value | None] = {"": None}
-    texts = ["" if value is None else str(value).strip() for value in layer.attributes[field]]
+    texts = ["" if value is None else composed(str(value)).strip() for value in layer.attributes[field]]
     for index, text in enumerate(texts):
         if text not in parsed:
             with at_place(f"{layer.place(index)}: {field}"):

@@ -22,6 +22,7 @@ from tflow_core.study.regions import Shapes
 from tflow_core.study.streets import streets_of
 
 _MARGIN = 2000  # metres around the network, beyond the study's reach, so that roads can be added later
+_MOST_IN_A_CELL = 10**8  # people; more than any city has
 _SMALLEST_SPREAD = 50  # metres. A smaller cell is a point, and a larger one is spread over its streets.
 _TIME_IN_NAME = re.compile(r"(?:^|\D*?)(\d+(?:\.\d+)?)[ _-]?(s|sec|min|h|hr)?$", re.IGNORECASE)
 _NAMED_UNITS = {"sec": "s", "hr": "h"}
@@ -70,6 +71,11 @@ def _on_map(raster: Raster, shapes: Shapes, target: Target) -> Shapes:
 
 def groups(raster: Raster, target: Target) -> list[Group]:
     """Each cell's value is its number of people."""
+    for row, column in np.argwhere(raster.values > _MOST_IN_A_CELL)[:1].tolist():
+        value = f"{raster.values[row, column]:g}"
+        raise InputError(
+            f"row {row + 1}, column {column + 1}: {value} is no number of people; is it the no-data value?"
+        )
     near = _cropped(raster, target)
     rows, columns = np.nonzero(near.values > 0)
     counts = near.values[rows, columns]

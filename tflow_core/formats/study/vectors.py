@@ -155,6 +155,8 @@ def zones(layer: Layer, given: str, target: Target) -> list[Zone]:
     )
     found = []
     for index, (name, shape, order, ready, share) in enumerate(rows):
+        if order is None and fields.field_for(layer, "order"):
+            target.notes.default("a zone has no time of its order, so it leaves at once", name)
         with at_place(layer.place(index)):
             found.append(
                 Zone(name, target.region(shape), order or 0, ready or "", 1 if share is None else share)

@@ -16,7 +16,7 @@ class Typed(str):
 
 def escaped(text: str, *, typed: bool = False) -> str:
     """The cell for a text. A `typed` cell is marked as text by its file, and needs no apostrophe."""
-    if _FRAGILE.search(text) or _composed(text) != text:
+    if _FRAGILE.search(text) or composed(text) != text:
         return "'" + json.dumps(text).replace(";", r"\u003b").replace("_", r"\u005f")
     return "'" + text if _ACTIVE.match(text) and (not typed or text.startswith("'")) else text
 
@@ -24,16 +24,16 @@ def escaped(text: str, *, typed: bool = False) -> str:
 def unescaped(cell: str) -> str:
     """The text that `escaped` was given, or an ordinary cell's text."""
     if not cell.startswith("'"):
-        return _composed(cell)
+        return composed(cell)
     if cell.startswith("'\""):
         try:
             return str(json.loads(cell[1:]).encode().decode())
         except ValueError:
             return cell
-    return _composed(cell[1:] if _ACTIVE.match(cell) else cell)
+    return composed(cell[1:] if _ACTIVE.match(cell) else cell)
 
 
-def _composed(text: str) -> str:
+def composed(text: str) -> str:
     """One spelling for texts that look the same."""
     return str(text) if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
 

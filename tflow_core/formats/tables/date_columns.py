@@ -29,6 +29,9 @@ def with_dates_in_times(sheet: Sheet, reading: Reading) -> Sheet:
 
     def day_of(row: Row, side: str) -> re.Match[str] | None:
         *year, day = (row.cells[position] for position in days.get(side, days["start"]))
+        if not year and (serial := dates.from_serial(day)):
+            reading.notes.warn("Numbers in the column of dates were read as a spreadsheet's dates")
+            day = serial.date().isoformat()
         return dates.match_date(f"{year[0]}-{day:0>3}" if year else day)
 
     shown = dates.order_shown(filter(None, (day_of(row, side) for row in table.rows for side in days)))
@@ -56,7 +59,8 @@ def _date_columns(table: Table) -> dict[str, dict[int, str]]:
         if name in _DAY_OF_YEAR and "year" in table.keys:
             found["start"] = {table.keys.index("year"): "year", position: name}
         elif (heading := _DATE_HEADING.fullmatch(name)) and any(
-            dates.match_date(row.cells[position]) for row in table.rows
+            dates.match_date(row.cells[position]) or dates.from_serial(row.cells[position])
+            for row in table.rows
         ):
             found["end" if heading[1] in _ENDS else "start"] = {position: name}
     return found

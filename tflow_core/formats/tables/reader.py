@@ -63,7 +63,7 @@ OPTIONS = (
     ),
     CRS_OPTION,
     Option("epoch", "Date of time 0", "date", None, "For a table with dates; by default its first."),
-    Option("dates", "Order in dates", "choice", None, "Of 01/02/2027.", ("day-first", "month-first")),
+    dates.ORDER,
     DECIMAL,
 )
 

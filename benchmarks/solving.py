@@ -1,11 +1,12 @@
 """The engine beside its peer: python -m benchmarks.solving [--seeds N] [--slow] [WORKLOAD ...]
 
-Each measurement has a process of its own, so that its peak memory is its own. tflow's time is all of `solve`
-on a loaded scenario: scaling, engine and checking. The peer's includes building its network.
+Each measurement has a process of its own, so that its peak memory is its own. Times are processor seconds.
+tflow's is all of `solve` on a loaded scenario, with the check. The peer's includes building its network.
 """
 
 import argparse
 import multiprocessing
+import os
 import random
 import subprocess
 import sys
@@ -34,9 +35,14 @@ class Measured(NamedTuple):
         return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
 
 
+def _processor_seconds() -> float:
+    children = os.times()
+    return time.process_time() + children.children_user + children.children_system
+
+
 def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    began = time.perf_counter()
-    return work(), time.perf_counter() - began
+    began = _processor_seconds()
+    return work(), _processor_seconds() - began
 
 
 def _cold(scenario: Scenario, question: str) -> tuple[Answer, float]:

@@ -14,7 +14,7 @@ from tflow_core.control import Control
 from tflow_core.model.numbers import ratio
 from tflow_core.plans import steps
 from tflow_core.plans.plan import Plan
-from tflow_core.solvers.decomposition.packed import Packed, minimum, plus, shifted, unpacked, volume, warm_up
+from tflow_core.solvers.decomposition.packed import Packed, minimum, plus, shifted, volume, warm_up
 from tflow_core.solvers.decomposition.tick_plan import Leg, Link, TickPlan
 
 FEWEST_COMPILED = 200  # pieces; a smaller plan is not worth the wait for the compiler
@@ -27,11 +27,11 @@ class TimedPath:
 
     legs: list[tuple[Link, Packed]]
 
-    @property
+    @cached_property
     def source(self) -> int:
         return self.legs[0][0].tail
 
-    @property
+    @cached_property
     def sink(self) -> int:
         return self.legs[-1][0].head
 
@@ -98,7 +98,11 @@ class Chains:
 
     def legs(self, legs: Iterable[tuple[Link, Packed]]) -> list[Leg]:
         """The same flow on the links that the chains stand for."""
-        return [(link, unpacked(rates, by)) for chain, rates in legs for link, by in self._members[chain]]
+        found = []
+        for chain, rates in legs:
+            rows = rates.tolist()
+            found += [(link, [(a + by, b + by, r) for a, b, r in rows]) for link, by in self._members[chain]]
+        return found
 
     def plan(self, paths: Iterable[TimedPath], control: Control) -> Plan:
         """All of the paths together."""

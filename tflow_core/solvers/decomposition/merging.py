@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import islice, permutations
 
 from tflow_core.solvers.decomposition.chains import TimedPath
-from tflow_core.solvers.decomposition.packed import Packed, in_time_for, plus
+from tflow_core.solvers.decomposition.packed import Packed, in_time_for, plus, volume
 from tflow_core.solvers.decomposition.timetable import Booking, Timetable
 
 _MOST_HOSTS = 4  # the most similar paths from its source, on which a path looks for room
@@ -49,6 +49,7 @@ class Merger:
         for siblings in self._siblings.values():
             for one, other in permutations(siblings, 2):
                 self._by_change[one.links & ~other.links, other.links & ~one.links].append((one, other))
+        self._tried: set[tuple[Stream, Stream, Stream]] = set()  # so that a later pass tries others
 
     def merge(self, stream: Stream) -> bool:
         """Find room on other paths for all of a stream that is not booked. Returns whether that worked."""
@@ -73,9 +74,10 @@ class Merger:
                 (host.links & ~stream.links, stream.links & ~host.links), ()
             ):
                 if (
-                    other.path.source != stream.path.source
-                    and not other.merged
+                    not other.merged
                     and other.booking.amount >= stream.booking.amount
+                    and other.path.source != stream.path.source
+                    and (stream, host, other) not in self._tried
                     and self._may_take(its_host, other, stream)
                 ):
                     yield host, other, its_host
@@ -83,15 +85,17 @@ class Merger:
     def _spread(self, stream: Stream, hosts: list[Stream]) -> bool:
         left, moves = stream.ready, list[_Move]()
         for host in hosts:
-            left = self._move(stream, host, left, moves)
+            left = self._move(stream, host, left, moves, whole=host is hosts[-1])
         return self._finish(moves, keep=not len(left))
 
     def _exchange(self, stream: Stream, host: Stream, other: Stream, its_host: Stream) -> bool:
+        self._tried.add((stream, host, other))
         self._table.cancel(other.booking)
         moves: list[_Move] = []
-        left = self._move(stream, host, stream.ready, moves)
+        left = self._move(stream, host, stream.ready, moves, whole=True)
         if not len(left):
-            left = self._move(other, its_host, self._move(other, other, other.ready, moves), moves)
+            left = self._move(other, other, other.ready, moves)
+            left = self._move(other, its_host, left, moves, whole=True)
         if len(left):
             self._finish(moves, keep=False)
             self._table.book(other.booking)
@@ -102,9 +106,13 @@ class Merger:
             moves = [each for each in moves if each is not move]
         return self._finish(moves, keep=True)
 
-    def _move(self, guest: Stream, host: Stream, ready: Packed, moves: list[_Move]) -> Packed:
-        """Book as much as fits on the host's way, and return the supplies that are left."""
+    def _move(
+        self, guest: Stream, host: Stream, ready: Packed, moves: list[_Move], *, whole: bool = False
+    ) -> Packed:
+        """Book what fits on the host's way, or if `whole` all or nothing. Returns the supplies left."""
         if not len(ready) or not (part := self._table.earliest(host.booking, ready)):
+            return ready
+        if whole and part.amount < volume(ready):
             return ready
         self._table.book(part)
         moves.append((guest, host, part, taken := in_time_for(part.leg(0), ready)))

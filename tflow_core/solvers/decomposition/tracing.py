@@ -85,11 +85,12 @@ class Tracer:
         """Share out what leaves a node among its links. The one that can take most goes first."""
         branches, untraced = [], self._untraced
         links = self._exits[node] if len(leaving) else []
-        if len(links) > 1:
-            links = sorted(links, key=lambda link: -volume(minimum(untraced[link], leaving)))
+        fitting = {link: minimum(untraced[link], leaving) for link in links} if len(links) > 1 else {}
+        links = sorted(fitting, key=lambda link: -volume(fitting[link])) or links
         for link in links:
             last = link is links[-1]
-            if len(share := leaving if last else minimum(untraced[link], leaving)):
+            share = leaving if last else minimum(fitting[link], leaving) if branches else fitting[link]
+            if len(share):
                 untraced[link] = plus(untraced[link], share, -1)
                 branches.append(_Branch(link, share, volume(share), parent))
             if last or not len(leaving := plus(leaving, share, -1)):

@@ -23,7 +23,7 @@ from benchmarks.report import print_table, unless_absent
 Run = dict[str, Any]
 
 ROWS = [f"{network}-{placement}" for network in towns.NETWORKS for placement in towns.PLACEMENTS]
-KINDS = ["first", "near", "exact"]
+KINDS = ["watched", "near", "exact"]
 SLOW, TIMES_FASTER = 10, 20  # Where the first release takes over 10 s, this tree should be 20 times faster.
 
 
@@ -88,9 +88,10 @@ def _row(row: str, options: argparse.Namespace) -> Iterator[list[str]]:
     ratios = sorted(old["seconds"] / new["seconds"] for new, old in pairs)
     yield [
         row,
-        f"{max(run['first']['seconds'] for run in ours):.2f}",
+        f"{max(run['watched']['first'] for run in ours):.2f}",
         _seconds([run["near"] for run in ours]),
         _seconds([run["exact"] for run in ours]),
+        _seconds([run["watched"] for run in ours]),
         f"{ours[-1]['megabytes'] or 0:,.0f}",
         _seconds(theirs) if theirs else "",
         f"{ratios[0]:.1f} to {ratios[-1]:.1f} ({len(ratios)})" if theirs else "",
@@ -113,8 +114,8 @@ def main() -> None:
         options.keep = (options.keep or Path(folder)).resolve()
         options.keep.mkdir(exist_ok=True)
         rows = [cells for row in options.rows or ROWS for cells in unless_absent(row, _row(row, options))]
-    header = "Row", "First bracket", "Within 1 %", "Exact", "MB", "First release", "Times faster (seeds)"
-    print_table(header, rows)
+    header = "Row", "First bracket", "Within 1 %", "Exact", "With brackets", "MB", "First release"
+    print_table((*header, "Times faster (seeds)"), rows)
 
 
 if __name__ == "__main__":

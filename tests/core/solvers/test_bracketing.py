@@ -154,6 +154,7 @@ def test_closing_the_bottleneck_gives_the_same_time_warm_and_cold(large):
 def test_a_stalled_probe_leaves_the_answer_to_the_whole_network(large, monkeypatch):
     scenario, best = large
     most = solve(scenario, "max-flow", deadline=best.time // 2).delivered
+    monkeypatch.setattr(probing, "_PROBING", 0)
     monkeypatch.setattr(probing, "_PROBING_PER_ARC", 0)
     assert solve(scenario).time == best.time
     assert solve(scenario, "max-flow", deadline=best.time // 2).delivered == most

@@ -63,6 +63,7 @@ class LeastTime:
         self._gap, self._offer = gap, offer
         self._short, self._cut = 0, np.zeros(network.node_count, dtype=np.int64)
         self._best: Bracket | None = None
+        self._group_in_doubt = False
 
     def search(self, earlier: Earlier | None = None) -> Bracket:
         """Return the last bracket. Without a gap, its deadlines are one tick apart."""
@@ -71,8 +72,7 @@ class LeastTime:
             prober = Prober(self._network, self._control, start)
             if found := self._by_probes(prober, earlier):
                 return found
-            start, first = prober.flow_so_far(), self._short + 1 + int((self._short + 1) * self._gap)
-            first = min(first, self._network.horizon)
+            start, first = prober.flow_so_far(), max(self._short, prober.deadline)
         return self._by_bisection(start, first)
 
     def _by_probes(self, prober: Prober, earlier: Earlier | None) -> Bracket | None:
@@ -91,9 +91,14 @@ class LeastTime:
         slacks = [FIRST_SLACK, CLOSE_SLACK][bool(earlier) :] if self._offer else []
         probes_left = MOST_PROBES
         while probes_left and self._short < self._network.horizon // 2:
-            least = self._short + 1
             slacks = [slack for slack in slacks if slack > self._gap and not self._is_within(slack)]
-            deadline = least + int(least * max([self._gap, *slacks]))
+            slack = max([self._gap, *slacks])
+            if self._group_in_doubt and slack < FIRST_SLACK:
+                self._group_in_doubt, deadline = False, self._short + 1
+                self._tighten(static, prober, prober.group_held_back(deadline), deadline)
+                continue
+            least = self._short + 1
+            deadline = least + int(least * slack)
             if (cut := prober.probe(deadline, self._wanted, self._cut, deadline - least)) is None:
                 plan = prober.plan()
                 self._record(plan, min(deadline, max(self._end_of(plan), least)))
@@ -156,8 +161,7 @@ class LeastTime:
             self._tighten(static, prober, side * network.horizon, network.horizon)
         # Batches are made for one cut, so that must be good. Otherwise a static flow's group will do, unless
         # travel takes half of the time.
-        if self._short >= alone if steady else self._short < 2 * alone:
-            self._tighten(static, prober, prober.group_held_back(self._short + 1), self._short + 1)
+        self._group_in_doubt = self._short >= alone if steady else self._short < 2 * alone
         if self._short < alone:
             self._tighten(static, prober, farthest, alone - 1)
         for _ in range(0 if steady else _PEELINGS):
@@ -208,7 +212,7 @@ class LeastTime:
                 break
             if deadline <= (self._short + 1) * (1 + self._gap) and self._short:
                 return Bracket(self._short, self._cut, deadline, flow.plan(control))
-            enough, deadline, back = flow, max(deadline - back, 0), 4 * back
+            enough, deadline, back = flow, self._short or max(deadline - back, 0), 4 * back
         flow, cut = least_deadline(flow, wanted, control, enough, self._is_close)
         if flow.delivered >= wanted:
             self._record(flow.plan(control), flow.deadline)

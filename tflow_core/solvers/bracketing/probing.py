@@ -30,7 +30,8 @@ _MANY_RELEASES = 500
 _NODES_PER_SOURCE = 8  # with more sources than one in this many nodes, a plan needs most of the network
 _ROOMY = 10  # with slack of one part in this many, a flow in long steps leaves little or nothing to do
 _LEAST_PROVEN = 10  # a probe ends once a cut proves one part in this many of what is missing
-_PROBING_PER_ARC = 8000  # kernel steps, several times what roads take; a probe that needs more has stalled
+# Kernel steps: several times what a probe takes on roads. One that needs more has stalled.
+_PROBING, _PROBING_PER_ARC = 8_000_000, 800
 _WIDENING_PER_ARC = 40  # kernel steps: enough for a few searches of the whole network
 
 
@@ -66,7 +67,9 @@ class Prober:
         self._part: Subnetwork | None = None
         self._flow: Preflow | None = None
         self._batches: Supplies | None = None  # what the engine is given in place of the true supplies
-        self._deadline, self._grown = 0, False
+        self._grown = False
+        self.deadline = 0
+        """That of the last probe."""
         self.stalled = False
         """Whether the last probe was given up, with neither a plan nor a proof."""
         self.critical: Ints = np.zeros(0, dtype=np.int64)
@@ -96,15 +99,17 @@ class Prober:
         Many releases are batched around the cut `tightest`, which the deadline clears by `slack` ticks.
         """
         part = self._chosen_part()
-        if self._flow and deadline >= self._deadline:
+        if self._flow and deadline >= self.deadline:
             self._flow.advance(deadline)
         else:
             self._flow = self._new_flow(part, deadline, tightest, slack)
-        self._start, self._deadline = None, deadline
-        most_work = self._flow.work + _PROBING_PER_ARC * len(self._flow.graph.arcs)
+        self._start, self.deadline = None, deadline
+        most_work = self._flow.work + _PROBING + _PROBING_PER_ARC * len(self._flow.graph.arcs)
         cut = self._push(self._flow, wanted, most_work)
+        if self._flow.delivered >= wanted:
+            return None
         self.stalled = self._flow.work > most_work
-        return None if self._flow.delivered >= wanted else part.whole_cut(cut)
+        return part.whole_cut(cut)
 
     def unbatch(self) -> bool:
         """Go on with the true supplies. Returns whether there were batches to give up."""
@@ -131,7 +136,9 @@ class Prober:
         return self._part.whole_plan(flow.plan(self._control))
 
     def flow_so_far(self) -> Plan | None:
-        """Return the flow as it is, for the engine to adopt."""
+        """Return the flow as it is, for the engine to adopt. One that has stalled would only do so again."""
+        if self.stalled:
+            return None
         return (
             self._part.whole_plan(self._flow.unsettled_plan()) if self._flow and self._part else self._start
         )
@@ -144,10 +151,12 @@ class Prober:
 
     def _new_flow(self, part: Subnetwork, deadline: int, tightest: Ints | None, slack: int) -> Preflow:
         start, self._flow, network = self.flow_so_far(), None, part.network
-        steady, first = has_many_releases(network), not self._deadline
+        if (self.deadline - deadline) * _ROOMY >= deadline:
+            start = None  # So much would have to turn back that it is quicker to begin again.
+        steady, first = has_many_releases(network), not self.deadline
         if steady and tightest is not None:
             # A flow for other batches would be in fragments by the time that it fitted.
-            afresh = first or deadline < self._deadline
+            afresh = first or deadline < self.deadline
         else:
             roomy = slack * _ROOMY >= deadline and not has_few_sources(self._network)
             afresh = start is None and (steady or roomy)

@@ -93,13 +93,15 @@ def _timed(
         first = Prober(replace(network, supplies=chosen), control, None)
         first.expect(by_edge)
         first.probe(deadline, amount)
-        start = first.plan()
+        start = None if first.stalled else first.plan()
     prober, static = Prober(network, control, start), StaticNetwork(network, control)
     prober.expect(by_edge)
     static.average_until(deadline)
     for _ in range(MOST_PROBES):
         if (cut := prober.probe(deadline, amount)) is None:
             return prober.plan()
+        if prober.stalled:
+            break
         if not prober.add(static.best_cut(cut, deadline, amount, deadline).edges):
             prober.add(network.edge[carried > 0])
     return None

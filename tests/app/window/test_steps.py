@@ -90,8 +90,9 @@ def test_a_hazard_is_drawn_along_a_line_and_in_stages_then_moved(window, qtbot):
     hands, card, editor = Hands(window.editor), window.editor.area_card, step(window, "Hazard")
     click(named(editor, "Line"))
     hands.drag((500, -100), (500, 0), (500, 100))
+    wide = hands.map.grab().toImage()
     card.breadth.setText("100 m")
-    assert hands.map.line_width == 100
+    assert hands.map.line_width == 100 and hands.map.grab().toImage() != wide
     enter(card.time, "2")
     assert "such as 2 min" in card.note.text() and not study(window).hazards
     enter(card.time, "2 min")

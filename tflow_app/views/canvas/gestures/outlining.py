@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter
 
 from tflow_app.views.canvas.gestures.base import MapGesture
 from tflow_app.views.canvas.inline_field import InlineField
@@ -35,8 +35,7 @@ def paint_outline(painter: QPainter, corners: Floats, colours: Colours, *, is_li
 
 def paint_band(painter: QPainter, corners: Floats, colours: Colours, pixels: float) -> None:
     """What a line of this width covers."""
-    ends, joins = Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin
-    painter.setPen(QPen(faded(colours.selection, 0.2), pixels, Qt.PenStyle.SolidLine, ends, joins))
+    painter.setPen(batch_paint.pen(faded(colours.selection, 0.2), pixels))
     painter.drawPolyline([QPointF(x, y) for x, y in corners.tolist()])
 
 

@@ -7,11 +7,13 @@ import math
 import random
 from argparse import ArgumentParser
 from collections.abc import Iterator
+from pathlib import Path
 from statistics import median
 
 from benchmarks.instances.road_data import CAMBRIDGE, HELSINKI, KREMS, road_file
+from benchmarks.netconvert import BUILDS, built_network, drive
 from benchmarks.report import print_table, unless_absent
-from tflow_core import Scenario, load, simulate
+from tflow_core import Scenario, load, simulate, solve
 from tflow_core.analysis.simulator.trips import PATIENCE
 from tflow_core.model.editing import with_terminals
 from tflow_core.model.paths import reachable
@@ -20,23 +22,27 @@ TOWNS = {"krems": KREMS, "helsinki": HELSINKI, "cambridge": CAMBRIDGE}
 KREMS_EXITS = ("390519631", "534076", "27521844", "525661", "270185619")
 SECTORS = 5
 HEADER = (
-    "Town",
-    "Seed",
-    "Plan: ours, s",
-    "SUMO, s",
+    "Town, seed",
+    "Plan: ours",
+    "SUMO",
     "Error",
-    "Teleports",
-    "Nearest exit: ours, s",
-    "SUMO, s",
+    "Without police",
+    "Nearest exit: ours",
+    "SUMO",
     "Error",
-    "Teleports",
-    "Plan over nearest exit, in SUMO",
+    "Plan over nearest exit",
+    "Without police",
 )
 
+_Figures = tuple[float, float, int]
+"""Our seconds, SUMO's, and its teleports."""
 
-def central_evacuation(name: str, seed: int, capacities: str = "cautious") -> Scenario:
-    """One of TOWNS, read with that option."""
-    town = load(road_file(TOWNS[name]), capacities=capacities)
+
+def central_evacuation(
+    name: str, seed: int, capacities: str = "cautious", file: Path | None = None
+) -> Scenario:
+    """One of TOWNS, read with that option from its own file or from this one."""
+    town = load(file or road_file(TOWNS[name]), capacities=capacities)
     places = {node.id: (node.x or 0, node.y or 0) for node in town.nodes}
     middle = tuple(map(median, zip(*places.values(), strict=True)))
     offsets = {id: (x - middle[0], y - middle[1]) for id, (x, y) in places.items()}
@@ -58,27 +64,48 @@ def _exits(town: Scenario, offsets: dict[str, tuple[float, float]]) -> tuple[str
     return tuple(by_sector.values())
 
 
+def _cells(planned: _Figures | None, unstaffed: _Figures, alone: _Figures) -> list[str]:
+    def in_sumo(figures: _Figures | None) -> str:
+        return f"{figures[1]:,.0f} ({figures[2]})" if figures else ""
+
+    def compared(figures: _Figures) -> tuple[str, str]:
+        return f"{figures[0]:,.0f}", f"{100 * (figures[0] / figures[1] - 1):+.0f} %"
+
+    (ours, error), (ours_alone, error_alone) = compared(planned or unstaffed), compared(alone)
+    ratios = [f"{each[1] / alone[1]:.2f}" if each else "" for each in (planned, unstaffed)]
+    return [
+        ours,
+        in_sumo(planned),
+        error,
+        in_sumo(unstaffed),
+        ours_alone,
+        in_sumo(alone),
+        error_alone,
+        *ratios,
+    ]
+
+
 def _rows(name: str, seeds: list[int], capacities: str, patience: int) -> Iterator[tuple[object, ...]]:
     for seed in seeds:
-        opinion = simulate(central_evacuation(name, seed, capacities), patience=patience)
-        cells, times = [], []
-        for replay in (opinion.planned, opinion.unmanaged):
-            ours, sumo = float(replay.ours.last or 0), float(replay.sumo.last or 0)
-            stranded = f" ({replay.sumo.stranded} stranded)" if replay.sumo.stranded else ""
-            cells += [
-                f"{ours:,.0f}",
-                f"{sumo:,.0f}{stranded}",
-                f"{100 * (ours / sumo - 1):+.0f} %",
-                replay.teleports,
+        if name in BUILDS:
+            with built_network(name) as network:
+                town = central_evacuation("krems", seed, capacities, network)
+                answers = (solve(town, question, prove=False) for question in ("one-route", "unmanaged"))
+                unstaffed, alone = ((float(a.time or 0), *drive(a, network, patience)) for a in answers)
+            yield f"{name}, {seed}", *_cells(None, unstaffed, alone)
+        else:
+            opinion = simulate(central_evacuation(name, seed, capacities), patience=patience)
+            replays = opinion.planned, opinion.unstaffed or opinion.planned, opinion.unmanaged
+            figures = [
+                (float(r.ours.time_100 or 0), float(r.sumo.time_100 or 0), r.teleports) for r in replays
             ]
-            times.append(sumo)
-        yield name, seed, *cells, f"{times[0] / times[1]:.2f}"
+            yield f"{name}, {seed}", *_cells(*figures)
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--towns", nargs="+", choices=TOWNS, default=list(TOWNS))
-    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2])
+    parser.add_argument("--towns", nargs="+", choices=[*TOWNS, *BUILDS], default=[*TOWNS, *BUILDS])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[3, 4])
     parser.add_argument(
         "--capacities", default="cautious", help="the option of that name for reading the roads"
     )

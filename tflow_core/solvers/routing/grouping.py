@@ -3,7 +3,7 @@
 A district is a connected set of neighbours with one way to one exit. Each member joins that way where it
 suits them, and all share at least its last road. Sources are first merged by their size and by how alike
 their free routes are. Then each round offers every district another way, and every source on a border the
-district next door, at the prices of `balancing.py`.
+district next door, at the prices of `balancing.py`. Tiny districts are dissolved, and large ones halved.
 """
 
 import heapq
@@ -21,6 +21,7 @@ _TOO_LATE_TO_JOIN = 1e4  # the cost of joining after the last road, which is abo
 _OTHER_EXIT = 6  # how much less gladly two groups merge if their free routes end differently
 _TINY = 10  # times smaller than the mean, at which a district must earn its own order
 _WORTH_AN_ORDER = 0.01  # the cost that it must save, which is about that share of the time
+_SPLIT_AMONG = 3  # the largest districts, which take turns to be tried in halves
 _MOST_VISITS = 60  # in the search that tells whether a district would fall apart without a source
 
 
@@ -140,9 +141,28 @@ class Grouping:
                     one_person = self.router.prices["loss"][0] * self.router.roads.whole
                     self._dissolve(number, min(_WORTH_AN_ORDER, one_person / 2))
 
-    def _reroute(self, number: int, members: Ints) -> None:
+        if len(numbers := self._lightest_first()) < self._count:
+            self._split(numbers[-1 - self.balancer.turn % min(len(numbers), _SPLIT_AMONG)])
+
+    def _split(self, number: int) -> None:
+        """Make one half of a district into a new one, if a way of its own gains enough."""
+        amounts = {s: int(self._amounts[s]) for s in np.flatnonzero(self.district == number).tolist()}
+        halves = merged(self.neighbours, amounts, dict.fromkeys(amounts, 0), 2)
+        self._ways.append(self._ways[number])
+        for half in halves if len(halves) > 1 else ():
+            members = self.balancer.shuffled(np.array(half))
+            routes = self.router.routes[members]
+            if self._reroute(len(self._ways) - 1, members) > _WORTH_AN_ORDER:
+                self.district[members] = len(self._ways) - 1
+                return
+            self.router.move(members, routes, if_cheaper=False)
+        self._ways.pop()
+
+    def _reroute(self, number: int, members: Ints) -> float:
+        """Return what it gains."""
         router = self.router
         routes, cost = router.lift(members)
+        before = cost
         self.balancer.expect(members)
         router.search(self._nodes[members[:1]], int(self._amounts[members].sum()))
         for way in (router.edges_of(router.ways(members[:1])[0]), self._ways[number]):
@@ -152,6 +172,7 @@ class Grouping:
                     routes, cost, self._ways[number] = offers, offered, way
                 router.lift(members)
         router.move(members, routes, if_cheaper=False)
+        return before - cost
 
     def _widen(self, number: int, members: Ints) -> None:
         near = np.array(sorted({other for s in members.tolist() for other in self.neighbours[s]}), np.int64)

@@ -11,6 +11,7 @@ import numpy as np
 from tflow_app.map_painting.edges import BAR_AT
 from tflow_app.map_painting.labels import Caption, amount_label
 from tflow_app.map_painting.mapped_plan import Stock
+from tflow_app.widgets.text import sentence
 from tflow_core.model.columns import Floats, Ints
 from tflow_core.model.names import is_outdoors
 from tflow_core.model.scenario import Scenario
@@ -101,6 +102,17 @@ def _caption(scene: "Scene", node: int) -> Caption:
 def _largest(scene: "Scene", nodes: Ints, amounts: Floats, most: int) -> list[int]:
     seen = nodes[scene.shows(scene.projection.nodes[nodes])]
     return list(seen[np.argsort(-amounts[seen], kind="stable")[:most]].tolist())
+
+
+def selected_place(scene: "Scene") -> Iterator[Caption]:
+    """A junction that a list has picked, such as the site for a refuge, is otherwise lost among districts."""
+    content, geometry = scene.content, scene.content.geometry
+    if len(content.selected_nodes) == 1 and content.plan and is_outdoors(geometry.scenario):
+        for node in geometry.rows(content.selected_nodes).tolist():
+            if np.isnan(geometry.room[node]) and scene.projection.nodes_in_view[node]:
+                name = sentence(node_label(geometry.scenario, geometry.scenario.nodes[node].id))
+                at = scene.projection.nodes[node].tolist()
+                yield Caption(at, 8, name, "selected", content.colours.selection, vital=True)
 
 
 def exits(scene: "Scene") -> Iterator[Caption]:

@@ -247,6 +247,7 @@ MOVING = (hazards.paint_hazards, _closures, _crowd, _flow, _nodes, _captions)
 """Painted over the ground for every frame, so these must be quick. They are also given the frame."""
 
 CAPTIONS = (
+    captions.selected_place,
     captions.exits,
     captions.left_behind,
     captions.bottlenecks,

@@ -91,6 +91,11 @@ def difference(baseline: Answer, answer: Answer) -> str:
     return capitalised(" and ".join(changes(baseline, answer)) or "the same") + _doubt(baseline, answer)
 
 
+def _ways(answer: Answer) -> set[tuple[str, ...]]:
+    routes = answer.result.routes if isinstance(answer.result, OneRouteResult) else ()
+    return {route.edges for route in routes if route.amount}
+
+
 def effect(before: Result, after: Result) -> str:
     """What an edit did, to follow its name: "6 min later (was 1 h 13 min)", or "no effect on the answer"."""
     old, new = before.answer, after.answer
@@ -101,13 +106,17 @@ def effect(before: Result, after: Result) -> str:
         parts.append(f"now {'past' if _is_late(new) else 'within'} the deadline")
     if parts:
         return " and ".join(parts) + _doubt(old, new)
+    rerouted = _ways(old) != _ways(new)
+    own = "the same time, by other ways" if rerouted else "no effect on this plan"
     if before.outlook and after.outlook:
         for words, was, now in (
             ("left to themselves", before.outlook.unmanaged, after.outlook.unmanaged),
             ("in the best case", before.outlook.best, after.outlook.best),
         ):
             if was and now and (other := changes(was.answer, now.answer)):
-                return f"no effect on this plan; {words}, {' and '.join(other)}"
+                return f"{own}; {words}, {' and '.join(other)}"
+    if rerouted:
+        return own
     still = f"still all {done(new.scenario)} in time" if new.feasible and new.deadline is not None else ""
     return (still or "no effect on the answer") + ("" if still else _doubt(old, new))
 

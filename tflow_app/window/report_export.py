@@ -1,5 +1,6 @@
 """File > Export, for people to read: the report, handouts, the map, the arrival curve and the animation."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
@@ -9,7 +10,7 @@ from tflow_app.reports.handouts import TOO_MANY_DISTRICTS, USUAL_DISTRICTS
 from tflow_app.state.workspace import Workspace
 from tflow_app.widgets import messages
 from tflow_app.widgets.actions import command
-from tflow_app.widgets.jobs import as_work
+from tflow_app.widgets.jobs import as_work, delayed_call
 from tflow_app.widgets.waiting import wait_for
 from tflow_app.window.saving import choose_target
 from tflow_core.errors import Cancelled, InputError
@@ -39,6 +40,10 @@ class ReportExports:
 
     def __init__(self, window: QWidget, workspace: Workspace) -> None:
         self._window, self._workspace = window, workspace
+        self._postponed: Callable[[], None] | None = None
+        soon = delayed_call(window, 0, self._resume)  # once all views have the finished plan
+        workspace.solver.runner.succeeded.connect(lambda _: soon.start())
+        workspace.document.changed.connect(self._drop_postponed)
         self.actions = [
             command(window, text, partial(self._export, *kind), keys, f"{kind[0]}, for the present answer")
             for text, keys, *kind in _KINDS
@@ -48,33 +53,65 @@ class ReportExports:
             for start in ("&Report as PDF", "&Handouts")
         )
 
-    def _has_few_enough_districts(self, answer: Answer) -> bool:
+    def _postpone(self, export: Callable[[], None]) -> None:
+        self._postponed = export
+        self._workspace.said.emit("The export follows once the plan is done.")
+
+    def _drop_postponed(self) -> None:
+        self._postponed = None
+
+    def _resume(self) -> None:
+        export, self._postponed = self._postponed, None
+        if export:
+            export()
+
+    def _takes_unfinished_plan(self, again: Callable[[], None]) -> bool:
+        """If so, the search stops, so that the window keeps showing the plan that is handed out."""
+        wait, now = "Export when it is done", "Stop and export this one"
+        choice = messages.ask(self._window, "The plan is still being improved.", "", wait, now)
+        runner = self._workspace.solver.runner
+        if choice == wait and runner.busy:
+            self._postpone(again)
+            return False
+        if choice == now:
+            runner.cancel()
+        return choice is not None
+
+    def _has_few_enough_districts(self, answer: Answer, again: Callable[[], None]) -> bool:
         """Or else whether the user wants a page for each all the same."""
-        if (count := len(answer.result_as(OneRouteResult).districts)) <= TOO_MANY_DISTRICTS:
+        count = len(answer.result_as(OneRouteResult).districts)
+        if count <= TOO_MANY_DISTRICTS or self._workspace.solver.options.get("districts") == USUAL_DISTRICTS:
             return True
         fewer, all_of_them = f"Plan {USUAL_DISTRICTS} districts", f"Write all {count:,}"
         text = f"This plan has {count:,} districts, and each gets a page."
         detail = "Fewer are easier to order, though the evacuation may take longer."
         if (choice := messages.ask(self._window, text, detail, fewer, all_of_them)) == fewer:
             self._workspace.solver.set_option("districts", USUAL_DISTRICTS)
-            self._workspace.said.emit("Export the handouts again once the new plan is done.")
+            self._postpone(again)
         return choice == all_of_them
 
     def _export(self, title: str, suffixes: str, picture: str) -> None:
         window, solver = self._window, self._workspace.solver
+        again = partial(self._export, title, suffixes, picture)
+        if picture == _HANDOUTS and solver.question != ONE_ROUTE.name:
+            messages.tell(window, "Handouts need a plan with districts.", f"Ask “{ONE_ROUTE.title}” first.")
+            return
+        unfinished = picture == _HANDOUTS and solver.current and solver.runner.busy
+        if unfinished and not self._takes_unfinished_plan(again):
+            return
         if not solver.result or solver.stale:
             advice = "Wait for the solve to end." if solver.runner.busy else "Solve first (F5)."
-            messages.tell(window, "There is no answer for the scenario as it now is.", solver.error or advice)
+            messages.tell(
+                window, "There is no answer for the scenario as it now is.", solver.reason or advice
+            )
             return
         answer, outlook, untidy = solver.result.answer, solver.result.outlook, not solver.result.tidied
-        if picture == _HANDOUTS and (answer.question != ONE_ROUTE.name or solver.runner.busy):
-            advice = f"Ask “{ONE_ROUTE.title}”, and let the solve end or cancel it."
-            messages.tell(window, "Handouts need a finished plan with districts.", advice)
-            return
-        if picture == _HANDOUTS and suffixes == ".pdf" and not self._has_few_enough_districts(answer):
+        if picture == _HANDOUTS and suffixes == ".pdf" and not self._has_few_enough_districts(answer, again):
             return
         variant = self._workspace.variants.open
-        if not (path := choose_target(window, self._workspace, "Export", title, tuple(suffixes.split()))):
+        ending = " districts" if picture == _HANDOUTS else ""  # or the report would be offered the same name
+        path = choose_target(window, self._workspace, "Export", title, tuple(suffixes.split()), ending)
+        if not path:
             return
 
         if picture == _HANDOUTS:

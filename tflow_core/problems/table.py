@@ -223,7 +223,7 @@ _ROWS = (
     Question(
         "one-route",
         "Evacuation plan",
-        "The best plan in which each source has one route, and all leave as soon as they are ready.",
+        "One way out for each district, which its people take as soon as they are ready.",
         (Method("search", "Standard", "one_route.question:plan_one_route"),),
         options=(
             Option(

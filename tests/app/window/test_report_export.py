@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
-from tests.app.driving import hall
+from tests.app.driving import SLOW_MS, hall
 from tests.app.panels import settled
 from tests.app.towns import fork
 from tflow_app.state.variants import Variants
@@ -59,6 +59,7 @@ def test_handouts_for_too_many_districts_offer_fewer_and_the_report_has_the_wind
     settled(qtbot, solved.workspace)
     solved.report_exports.handouts.trigger()
     assert solved.workspace.solver.options["districts"] == 15 and not list(tmp_path.glob("out*"))
+    qtbot.waitUntil((tmp_path / "out.pdf").exists, timeout=SLOW_MS)  # It follows by itself.
     settled(qtbot, solved.workspace)
     monkeypatch.setattr("tflow_app.reports.subject.solve", None)  # nothing is left to solve
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out.html"), ""))

@@ -221,3 +221,40 @@ def test_changing_a_curve_a_time_or_a_window_does_not_snap_again(monkeypatch):
     monkeypatch.delattr(Streets, "nearest")
     later = changed(scenario, ready="1h", hazards=(replace(scenario.study.hazards[0], delay=60),))
     assert derive(put(later, edges=[replace(later.edge("bc"), windows=())])).unsafe == {"a": 960}
+
+
+@pytest.mark.parametrize(
+    ("roads", "closed_from", "why"),
+    [
+        ("b-c", None, "no way out"),
+        ("a-b b-c", 50, "way closes too soon"),
+        ("a-b b-c", 105, "no room or time"),
+    ],
+)
+@pytest.mark.parametrize("stated_as", ["people", "supply"])
+def test_a_missing_way_is_not_put_down_to_time(roads, closed_from, why, stated_as):
+    closures = [Closure("Gate", ("bc",), closed_from)] if closed_from else []
+    scenario = town(roads=roads, closures=closures, people=living(Group(10, node="a")))
+    if stated_as == "supply":
+        nodes = [replace(scenario.node("a"), supplies=(Supply(10),))]
+        scenario = put(changed(scenario, people=(), ready="0"), nodes)
+        why = why if why == "no way out" else "no room or time"
+    assert {group.why for group in solve(scenario).headcount.left_behind} == {why}
+
+
+def test_an_exit_that_a_hazard_takes_is_named_while_others_remain():
+    places = {"w": (-2000, 0), "o": (0, 0), "e": (2000, 0)}
+    area = Exits("Town", box(-100, -100, 100, 100))
+    derived = derive(town(places, "w-o o-e", "", exits=(area,), hazards=flood(2700, 1900, -9, 2100, 9)))
+    assert [node.id for node in derived.nodes if node.sink] == ["w"]
+    assert [at for _, at in derived.lost] == [(2000, 0)]
+    assert any(note.startswith("The hazard reaches") for note in derived.notes)
+
+
+@pytest.mark.parametrize(("right", "homes"), [(2000, (0, 1000)), (-200, (-2000, -200))])
+def test_people_live_on_a_trunk_road_only_where_there_is_no_other_street(right, homes):
+    places = {"a": (-2000, 0), "b": (0, 0), "c": (1000, 0)}
+    people = living(Group(100, region=box(-2000, -50, right, 50)))
+    plain = derive(town(places, special={"a-b": {"kind": "trunk"}}, people=people)).scenario
+    assert plain.supply == 100
+    assert all(homes[0] <= node.x <= homes[1] for node in plain.nodes if node.supplies)

@@ -18,13 +18,14 @@ from tflow_app.widgets.text import described, plain_label, plain_tip
 from tflow_app.widgets.value_field import ValueField
 from tflow_core.model.closures import MEANINGS
 from tflow_core.model.editing import put
+from tflow_core.model.floor_edits import closures_of
 from tflow_core.model.floors import STAIR, rise_of, stair_length
 from tflow_core.model.numbers import Number
 from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Scenario, Window
 from tflow_core.model.study_edits import with_closure
 from tflow_core.model.units import format_duration, format_number
-from tflow_core.model.words import counted, edge_label, node_label, words_for
+from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
 
 
 class EdgeSection(InspectorSection):
@@ -37,6 +38,8 @@ class EdgeSection(InspectorSection):
             "Never open. Drag along its row in the timeline to open it.", "error", wrap=True
         )
         self.column.addWidget(self._never_open)
+        self._closed = plain_label(role="error", wrap=True)
+        self.column.addWidget(self._closed)
         self._form = self.add_form((node_attributes.NAME, *e.OF_OPEN_EDGES, e.CLEAR_BY, e.CABLE))
         self._add_closure()
         self._build = self.add_form((e.KIND, e.WIDTH, e.LANES, e.LENGTH, e.SPEED))
@@ -52,7 +55,8 @@ class EdgeSection(InspectorSection):
 
     def fill(self, items: Sequence[Edge], scenario: Scenario) -> None:
         words, first, alone = words_for(scenario), items[0], len(items) == 1
-        self.heading.setText(edge_label(scenario, first) if alone else counted(len(items), words.edge))
+        one_name = alone or (first.name and all(edge.name == first.name for edge in items))
+        self.heading.setText(edge_label(scenario, first) if one_name else counted(len(items), words.edge))
         self.heading.setToolTip(plain_tip(f"{self.heading.text()}\nId: {first.id}" if alone else ""))
         windows = sum(len(edge.windows) for edge in items)
         if windows > len(items):
@@ -60,7 +64,7 @@ class EdgeSection(InspectorSection):
         elif alone:
             self.subheading.setText(f"to {node_label(scenario, first.head)}" if first.name else words.edge)
         else:
-            self.subheading.clear()
+            self.subheading.setText(counted(len(items), words.edge) if one_name else "")
         hidden: tuple[Attribute, ...] = () if windows else edge_attributes.OF_OPEN_EDGES
         if all(edge.length is None and rise_of(scenario, edge) for edge in items):
             if not any(window.transit for edge in items for window in edge.windows):
@@ -69,6 +73,9 @@ class EdgeSection(InspectorSection):
             time = format_duration(ceil(PRESETS[STAIR].transit(length)))
             self.subheading.setText(f"From its rise: {format_number(length)} m, {time}")
         self._never_open.setVisible(not windows)
+        closures = [closure.name for closure in closures_of(scenario, list(items))]
+        self._closed.setText(f"Under Closures: {listed(closures, 2)}. The times below are without that.")
+        self._closed.setVisible(bool(closures))
 
         self._form.show_items(items, scenario, hidden=hidden)
         self._build.show_items(items, scenario)

@@ -52,15 +52,13 @@ def _next_step(workspace: Workspace) -> Advice:
         if contacts:
             return Advice("What should be sent?", "Choose where it starts and where it must go.")
         title = f"Where are the {words.sink}s?" if has_source else f"Where are the {scenario.unit}?"
-        if study and not study.floors:
-            step = "Exits" if has_source else "People"
+        if study or scenario.crs:  # On a real map, one place out of a list of all is no way to start.
+            step = "Exits" if has_source else "Rooms" if study.floors else "People"
+            how = "to draw them" if study.floors else "to add a file or to draw them"
             return Advice(
-                title if has_source else "Where are the people?",
-                f"Open {step} on the left, to add a file or to draw them.",
+                title if has_source else "Where are the people?", f"Open {step} on the left, {how}."
             )
         text = f"Add people and {words.sink}s from the list on the left, or choose one place of each here."
-        if study.floors:
-            return Advice(title, "Outline rooms (O), add stairs (T), draw the ways (E) and mark exits (X).")
         return Advice(title, text, choose_terminals=True)
     if solver.runner.busy:
         return Advice("Solving…", solver.note or question_for(solver.question, scenario).help)

@@ -14,7 +14,7 @@ from tflow_core.model.editing import put, with_terminals
 from tflow_core.model.numbers import Number
 from tflow_core.model.scenario import Node, Scenario, Supply
 from tflow_core.model.units import format_amount, is_data, parse_amount
-from tflow_core.model.words import counted, words_for
+from tflow_core.model.words import counted, node_labels, words_for
 from tflow_core.problems.table import MAX_FLOW, question_for
 
 
@@ -56,10 +56,11 @@ class TerminalsPage(ResultPage):
         self._nodes, words = scenario.nodes, words_for(scenario)
         sources = [k for k, node in enumerate(scenario.nodes) if node.supplies]
         sinks = [k for k, node in enumerate(scenario.nodes) if node.sink]
+        names = [*node_labels(scenario, scenario.node_index).values()]
         for box, members, noun in ((self.source, sources, words.source), (self.sink, sinks, words.sink)):
             box.clear()
             box.setPlaceholderText(counted(len(members), noun) if members else "Choose…")
-            box.addItems([node.label for node in scenario.nodes])
+            box.addItems(names)
             box.setCurrentIndex(members[0] if len(members) == 1 else -1)
         single = len(sources) == 1 and len(scenario.nodes[sources[0]].supplies) == 1
         self.amount.setEnabled(single or not sources)

@@ -1,5 +1,6 @@
 """The answer in whole people: by zone, and where those who do not get out are."""
 
+from dataclasses import replace
 from functools import partial
 from math import ceil
 
@@ -24,6 +25,15 @@ def has_people(result: Result) -> bool:
 
 def _clear(scenario: Scenario, zone: ZoneCount) -> str:
     return "–" if zone.left or zone.clear is None else rough_time(scenario, ceil(zone.clear))
+
+
+def _by_place(groups: tuple[LeftBehind, ...]) -> list[LeftBehind]:
+    """One row for a street and a reason, at its largest group."""
+    rows: dict[tuple[str, str], LeftBehind] = {}
+    for group in groups:
+        known = rows.get(key := (group.place, group.why))
+        rows[key] = replace(known, people=known.people + group.people) if known else group
+    return sorted(rows.values(), key=lambda row: -row.people)
 
 
 class ZonesPage(ResultPage):
@@ -62,7 +72,7 @@ class ZonesPage(ResultPage):
                 Column("People", lambda group: f"{max(round(group.people), 1):,}"),
                 Column("Why", lambda group: group.why, words=True),
             ]
-            self.table.show_items(count.left_behind, columns, colour)
+            self.table.show_items(_by_place(count.left_behind), columns, colour)
             return
         columns = [
             Column("Zone", lambda zone: zone.name or "In no zone"),

@@ -10,6 +10,8 @@ from tflow_app.state.result import Result
 from tflow_app.state.workspace import Workspace
 from tflow_app.views.timeline.holdups import holdups, road_of
 from tflow_app.widgets.text import natural_order
+from tflow_core.model.floor_edits import closures_of
+from tflow_core.model.floors import floor_of
 from tflow_core.model.names import compass, is_outdoors, names_of
 from tflow_core.model.roles import always_on
 from tflow_core.model.scenario import Edge, Scenario
@@ -112,7 +114,7 @@ class RowList:
             self._selected if only in ("main", "selected") else None,
             self._answers if only not in ("all", "selected") else None,
         )
-        if scenario.nodes is not self._scenario.nodes:
+        if scenario.nodes is not self._scenario.nodes or scenario.study is not self._scenario.study:
             self._labels = {}
         if arrangement != self._arrangement or not self._lists_alike(self._scenario, scenario):
             self._arrangement, self._labels = arrangement, {}
@@ -186,7 +188,9 @@ class RowList:
         """Follows the label, in a muted colour. Many edges share the name of their street."""
         if isinstance(row, Group):
             return f"{len(row.edges):,}"
-        return self._words(row)[1]
+        # A closure has a row of its own, and leaves this one's bar as it is.
+        closed = closures_of(self._scenario, [self._scenario.edges[row]])
+        return " ".join(filter(None, ("(see its closure)" if closed else "", self._words(row)[1])))
 
     def label(self, row: Row) -> str:
         return node_label(self._scenario, row.node) if isinstance(row, Group) else self._words(row)[0]
@@ -203,6 +207,10 @@ class RowList:
         return self._labels[row]
 
     def _other_end(self, edge: Edge) -> str:
+        floors = self._scenario.study.floors
+        start, end = (floor_of(floors, self._scenario.node(id)) for id in (edge.tail, edge.head))
+        if start and end and start is not end:
+            return f"{'up' if end.level > start.level else 'down'} to {end.name}"
         if self.listing.group == "head":
             return f"from {node_label(self._scenario, edge.tail)}"
         return f"to {node_label(self._scenario, edge.head)}"

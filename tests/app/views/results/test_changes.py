@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 import tflow_core as tf
 from tests.app.driving import click, press
 from tests.app.panels import hall, settled
+from tests.core.study.towns import town
 from tflow_core.model.assumptions import Assumption
 from tflow_core.model.editing import remove
 
@@ -97,3 +98,12 @@ def test_only_the_few_weighty_caveats_are_shown_and_each_leads_to_its_editor(qtb
     assert caveats.more.text() == "1 more"
     click(caveats.more)
     assert window.steps.editor.notes.count() == len(notes)
+
+
+def test_a_plan_that_takes_as_long_by_another_way_has_changed(window, said):
+    twins = town(roads="a-b b-c", sinks="ac", people=[tf.People("All", [tf.Group(10, node="b")])])
+    window.workspace.document.reset(twins)
+    said()
+    (used,) = window.workspace.solver.result.answer.result.routes[0].edges
+    window.workspace.document.edit("Block it", remove(twins, edges=[used]))
+    assert said().startswith("Block it: the same time, by other ways")

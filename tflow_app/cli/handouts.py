@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from tflow_app.cli import console
 from tflow_app.cli.file_flags import FILE_HELP, add_load_arguments, load_file
 from tflow_app.cli.question_flags import add_solve_arguments, solve_options, with_given_terminals
-from tflow_app.reports.handouts import USUAL_DISTRICTS, checked_suffix, write_handouts
+from tflow_app.reports.handouts import checked_suffix, write_handouts
+from tflow_app.state.plan_words import USUAL_DISTRICTS
 from tflow_core.errors import InputError
 from tflow_core.problems.table import ONE_ROUTE
 

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tflow_app.state.plan_words import USUAL_DISTRICTS
 from tflow_core.control import Cancel, Control, Progress
 from tflow_core.errors import InputError
 from tflow_core.formats.saving import write_atomically
@@ -12,8 +13,6 @@ if TYPE_CHECKING:
     from tflow_core.plans.answer import Answer
 
 SUFFIXES = (".pdf", ".gpkg", ".geojson")
-USUAL_DISTRICTS = 15
-"""As many as can still be ordered and handed out, for a plan whose number nobody chose."""
 TOO_MANY_DISTRICTS = 2 * USUAL_DISTRICTS
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from tflow_app.reports.allowance import Allowance
-from tflow_app.reports.handouts import USUAL_DISTRICTS
+from tflow_app.state.plan_words import USUAL_DISTRICTS
 from tflow_app.state.result import Result
 from tflow_core.analysis.outlook import Outlook
 from tflow_core.analysis.tidy import tidy as tidied

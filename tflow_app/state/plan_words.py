@@ -14,6 +14,9 @@ from tflow_core.results import Post
 if TYPE_CHECKING:
     from tflow_core.analysis.plan_sheets import Sheet
 
+USUAL_DISTRICTS = 15
+"""As many as can still be ordered and handed out, for a plan whose number nobody chose."""
+
 _BETWEEN_ORDERS = re.compile(r"(?<=\.) (?=Send |Divide |Let )")
 _OF_PEOPLE = Scenario(unit="people")
 

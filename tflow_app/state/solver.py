@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from tflow_app.state.baseline import Asked, Baseline
 from tflow_app.state.document import Document
+from tflow_app.state.plan_words import USUAL_DISTRICTS
 from tflow_app.state.result import Result
 from tflow_app.widgets.jobs import Runner, delayed_call
 from tflow_core.analysis.routes import is_standard
@@ -90,8 +91,13 @@ class Solver(QObject):
         awaits_tidying = result is not None and result is self._untidy and is_standard(result.answer)
         return result is not None and (self.runner.busy or awaits_tidying)
 
+    def usual_options(self, question: str) -> dict[str, Any]:
+        """Left to itself, the search cuts a real town into more districts than anyone could order about."""
+        on_a_map = question == ONE_ROUTE.name and self._document.scenario.crs
+        return {"districts": USUAL_DISTRICTS} if on_a_map else {}
+
     def ask(self, question: str, method: str | None = None, **options: Any) -> None:
-        self.question, self.method, self.options = question, method, options
+        self.question, self.method, self.options = question, method, self.usual_options(question) | options
         self._outdate()
 
     def set_option(self, name: str, value: Any) -> None:
@@ -208,7 +214,8 @@ class Solver(QObject):
     def _start_afresh(self) -> None:
         scenario = self._document.scenario
         wanted, _, method = (scenario.question or (ONE_ROUTE.name if scenario.study else "")).partition("/")
-        self.question, self.options = wanted if wanted in QUESTIONS else QUICKEST.name, {}
+        self.question = wanted if wanted in QUESTIONS else QUICKEST.name
+        self.options = self.usual_options(self.question)
         self.method = method if method in [m.name for m in QUESTIONS[self.question].methods[1:]] else None
         self.show(None)
         self._outdate()

@@ -6,7 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from tflow_app.reports import write_handouts, write_report
-from tflow_app.reports.handouts import TOO_MANY_DISTRICTS, USUAL_DISTRICTS
+from tflow_app.reports.handouts import TOO_MANY_DISTRICTS
+from tflow_app.state.plan_words import USUAL_DISTRICTS
 from tflow_app.state.workspace import Workspace
 from tflow_app.widgets import messages
 from tflow_app.widgets.actions import command

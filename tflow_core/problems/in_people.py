@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from tflow_core.model.numbers import Number
-from tflow_core.model.units import format_amount, format_number, is_data
+from tflow_core.model.units import format_amount, format_duration, format_number, is_data
 from tflow_core.model.words import listed
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.headcount import Headcount, whole
@@ -36,7 +36,7 @@ def with_people_summary(answer: Answer) -> Answer:
         fate = f"{count.out:,} get out and {count.left:,} do not" if count.left else "all get out"
         lines.append(f"Of {_people(count.people)}, at {float(persons):g} to a vehicle, {fate}.")
     if count.left:
-        lines += _left_behind(count)
+        lines += _left_behind(answer, count)
     return replace(answer, summary=(*headline, *lines, *answer.summary[1:]))
 
 
@@ -61,7 +61,7 @@ def _people(count: float) -> str:
     return format_amount(max(round(count), 1), "people")
 
 
-def _left_behind(count: Headcount) -> list[str]:
+def _left_behind(answer: Answer, count: Headcount) -> list[str]:
     causes = Counter[str]()
     for group in count.left_behind:
         causes[group.why] += group.people  # type: ignore[assignment]
@@ -74,7 +74,10 @@ def _left_behind(count: Headcount) -> list[str]:
     counts = whole(list(amounts), up=True)
     counts[0] += count.left - sum(counts)
     groups = [f"{_people(n)} {words.get(why, why)}" for why, n in zip(whys, counts, strict=True) if n > 0]
-    lines = [f"Not out: {listed(groups)}."]
+    # The headline then gives a bound for the times as typed, which is lower than these add up to.
+    rounded = answer.at_most not in (None, answer.delivered)
+    how = f" with times rounded to {format_duration(answer.scenario.resolution)}" if rounded else ""
+    lines = [f"Not out{how}: {listed(groups)}."]
     if any(zone.name for zone in count.zones):
         worst = sorted((zone for zone in count.zones if zone.left), key=lambda zone: -zone.left)
         parts = [f"{zone.left:,} of {zone.people:,} in {zone.name or 'no zone'}" for zone in worst]

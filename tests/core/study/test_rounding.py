@@ -1,6 +1,7 @@
 """Sharing a vehicle must never hide somebody who cannot get out, or who gets out late."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
@@ -14,6 +15,7 @@ from tflow_core import (
     People,
     Shelter,
     Stage,
+    Window,
     derive,
     load,
     save,
@@ -106,3 +108,13 @@ def test_closures_merged_from_a_table_can_be_lifted(tmp_path):
     assert merged.edges == town().edges
     assert [(c.edges, c.start, c.end) for c in merged.study.closures] == [(("ab", "ba"), 60, 600)]
     assert [(w.start, w.end) for w in derive(merged).scenario.edge("ba").windows] == [(0, 60), (600, None)]
+
+
+def test_those_left_by_rounded_times_are_told_from_the_bound_and_the_rest_are_whole():
+    scenario = town(people=[People("Residents", [Group(100, node="a")])])
+    windows = {"ab": Window(end=Fraction("20.9"), rate=Fraction("2.62"), transit=100)}
+    edges = [replace(e, windows=(windows[e.id],)) if e.id in windows else e for e in scenario.edges]
+    summary = solve(replace(scenario, edges=edges)).summary
+    assert summary[0].startswith("Never: at least 45")
+    assert summary[1].startswith("Not out with times rounded to 1 s: 48 people")
+    assert any(line.startswith("The other 52 people") for line in summary)

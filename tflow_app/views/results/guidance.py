@@ -94,7 +94,7 @@ def _on_refusal(workspace: Workspace) -> Advice:
     if f"({QUICKEST.name})" in reason:
         caption = f"Ask “{QUICKEST.title_for(scenario.kind)}” instead"
         return advice._replace(button=caption, action=lambda: solver.ask(QUICKEST.name))
-    if solver.options:
+    if solver.options != solver.usual_options(solver.question):
         return advice._replace(
             button="Reset the options", action=lambda: solver.ask(solver.question, solver.method)
         )

@@ -49,5 +49,7 @@ def with_time_for_the_rest(never: Answer, request: Request) -> Answer:
         if passing is None or passing >= never.delivered:
             raise CheckFailed("The proof of the time for the rest failed its check. This is a bug in tflow.")
     found = reworded(never, replace(never, plan=plan, stranded=checked.stranded, rest_time=time))
-    rest = f"The other {amount_in(scenario, found.delivered)} can be out after {time_taken(found, time)}."
+    in_wholes = scenario.unit in ("people", "vehicles") and type(scenario.supply) is int
+    others = found.delivered // 1 if in_wholes and found.delivered > 1 else found.delivered
+    rest = f"The other {amount_in(scenario, others)} can be out after {time_taken(found, time)}."
     return replace(found, summary=(*found.summary[:2], rest, *found.summary[2:]))

@@ -107,3 +107,16 @@ def test_a_plan_that_takes_as_long_by_another_way_has_changed(window, said):
     (used,) = window.workspace.solver.result.answer.result.routes[0].edges
     window.workspace.document.edit("Block it", remove(twins, edges=[used]))
     assert said().startswith("Block it: the same time, by other ways")
+
+
+def test_a_real_map_starts_with_few_districts_and_may_have_any_number(window, said):
+    people = [tf.People("All", [tf.Group(10, node="b")])]
+    solver = window.workspace.solver
+    window.workspace.document.reset(replace(town(people=people), crs="EPSG:32633"))
+    said()
+    assert solver.result.answer.options["districts"] == 15
+    count = window.results.open_page("Districts").count
+    count.setFocus()
+    press(window, Qt.Key.Key_Home, Qt.KeyboardModifier.NoModifier)
+    said()
+    assert count.currentText().startswith("Any number") and solver.result.answer.options["districts"] is None

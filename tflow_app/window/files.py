@@ -38,6 +38,7 @@ from tflow_core.formats.registry import FORMATS, Format, format_named
 from tflow_core.formats.source_file import SourceFile
 from tflow_core.model.floor_edits import add_floor
 from tflow_core.model.scenario import Scenario
+from tflow_core.model.traffic import with_flows_of
 from tflow_core.model.words import counted
 from tflow_core.problems.table import ONE_ROUTE
 
@@ -85,6 +86,8 @@ class Files(QObject):
         self.import_banner, self.recovery_banner = Banner(), Banner()
         self.autosave.failed.connect(workspace.said)
         self._document.replaced.connect(self.import_banner.hide)
+        self._imported_from: tuple[Location, Format, Mapping[str, Any]] | None = None
+        self._document.replaced.connect(partial(setattr, self, "_imported_from", None))
 
     def new(self, kind: str) -> None:
         if self.saving.may_discard():
@@ -147,6 +150,7 @@ class Files(QObject):
             pass
         else:
             self._adopt(path, opened.imported, opened.fingerprint)
+            self._imported_from = None if format.name == "tflow" else (path, format, options)
             # What a .tflow file recalls of its imports is under Assumptions, and is no news.
             scenario = opened.imported.scenario
             recalled = {each.text for each in scenario.assumptions if format.name == "tflow"}
@@ -157,6 +161,21 @@ class Files(QObject):
                 self.import_banner.say(
                     f"Read as {format.title}, with {counted(len(notes), 'note')}.", choices
                 )
+
+    def import_again(self) -> None:
+        """Read a contact plan's file with other assumptions. Of the edits since, only the flows are kept."""
+        if self._imported_from is None:
+            advice = "Open the file that the contacts came from, and change it among the assumptions there."
+            messages.tell(self._window, "This was settled when the contacts were imported.", advice)
+            return
+        path, format, options = self._imported_from
+        dialog = ImportDialog(self._window, self._workspace.theme.colours, path, format, options)
+        dialog.show_all()
+        if imported := dialog.run():
+            self._imported_from = path, imported.format, dialog.form.given
+            self._document.edit("Import again", with_flows_of(imported.scenario, self._document.committed))
+            text = f"Read {Path(path).name} again. The flows were kept, but no other edit."
+            self.import_banner.say(text, {})
 
     def open_several(self, path: Path, others: Sequence[str]) -> None:
         """Reports of passes become one plan. Other files are taken one after another."""
@@ -265,8 +284,10 @@ class Files(QObject):
         return wait_or_explain(self._window, title, lambda *_: how(path), failure)
 
     def _import(self, path: Location, format: Format, options: Mapping[str, Any]) -> None:
-        if imported := ImportDialog(self._window, self._workspace.theme.colours, path, format, options).run():
+        dialog = ImportDialog(self._window, self._workspace.theme.colours, path, format, options)
+        if imported := dialog.run():
             self._adopt(path, imported)
+            self._imported_from = path, imported.format, dialog.form.given
 
     def _adopt(self, path: Location, imported: Imported, fingerprint: str = "") -> None:
         file = locate(path).absolute()

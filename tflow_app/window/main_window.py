@@ -107,12 +107,13 @@ class MainWindow(QMainWindow):
             "Contraflows": CONTRAFLOWS,
             "Sites": SITES,
         }
-        steps = ("Stairs", "People", "Exits", "Hazard", "Assumptions")
+        steps = ("Stairs", "People", "Exits", "Hazard", "Antennas", "Assumptions")
         return {
             **{title: partial(self.show_what_ifs, view) for title, view in views.items()},
             **{title: partial(self.steps.open_titled, title) for title in steps},
             "Question": self.question_bar.question.showPopup,
             "Settings": self.edit_settings,
+            "Import again": self.files.import_again,
             "Merge": self.files.choose_table,
             "Report": self.report_exports.report.trigger,
             "Handouts": self.report_exports.handouts.trigger,

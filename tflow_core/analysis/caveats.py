@@ -12,8 +12,8 @@ from tflow_core.model.scenario import Scenario
 from tflow_core.model.words import listed
 from tflow_core.plans.answer import Answer
 
-Subject = Literal["network", "people", "exits", "hazard", "figures", "question"]
-"""Where it can be changed: on the network, in a part of the study, among its figures, or by the question."""
+Subject = Literal["network", "people", "exits", "hazard", "figures", "question", "antennas", "import"]
+"""Where it can be changed: such as on the network, in a part of the study, or by importing the file again."""
 
 FOREMOST = 3
 """So many stand beside an answer. More would not be read."""
@@ -47,7 +47,8 @@ _SUBJECTS: tuple[tuple[Subject, re.Pattern[str]], ...] = (
     ("people", re.compile(r"one person|who stay|for the (?:number of )?people", re.IGNORECASE)),
 )
 
-_BY_WEIGHT = ("question", "figures", "hazard", "exits", "people", "network")  # among notes of one rank
+# Among notes of one rank.
+_BY_WEIGHT = ("question", "antennas", "figures", "hazard", "exits", "people", "import", "network")
 
 # The order in which notes deserve attention.
 _OF_THE_ANSWER, _OF_THE_STUDY, _ALL_ROADS, _OF_A_WHOLE_FILE, _OF_SOME_ENTRIES, _UNIMPORTANT = range(6)
@@ -118,7 +119,10 @@ def caveats(
             rank = _OF_SOME_ENTRIES
         else:
             rank, subject = _OF_THE_ANSWER, "question"
-        subject = "network" if scenario.kind == "contacts" and subject != "question" else subject
+        if "set-up time" in note:
+            subject = "antennas"
+        elif scenario.kind == "contacts" and subject != "question":
+            subject = "import" if each and each.option else "network"
         found.append((rank, Caveat(plain_note(text), rank != _UNIMPORTANT, subject, (note,))))
     found.sort(key=lambda pair: (pair[0], _BY_WEIGHT.index(pair[1].subject)))
     return [caveat for _, caveat in found]

@@ -14,6 +14,8 @@ from tflow_core.model.mobilisation import parse_curve
 from tflow_core.model.numbers import Number, exact_text, quoted, ratio
 from tflow_core.model.occupancy import USES
 
+_MOST_IN_A_GROUP = 10**10  # Sums of such counts still fit the whole numbers that releases are worked out in.
+
 Position = tuple[float, float]
 Region = tuple[tuple[tuple[Position, ...], ...], ...]
 """Polygons. Each is its outline followed by its holes, and each of those is three or more corners."""
@@ -99,6 +101,8 @@ class Group:
 
     def __post_init__(self) -> None:
         make_exact(self, "count")
+        if self.count > _MOST_IN_A_GROUP:
+            raise InputError(f"count: {quoted(exact_text(self.count))} is more people than there are")
         _make_place(self)
 
 

@@ -196,3 +196,17 @@ def with_flows(scenario: Scenario, flows: Sequence[Traffic]) -> Scenario:
     )
     same = {flow.id: flow for flow in flows_of(pooled)} == {flow.id: flow for flow in flows}
     return pooled if same and not on_board else as_traffic
+
+
+def with_flows_of(scenario: Scenario, other: Scenario) -> Scenario:
+    """The scenario with those of the other's flows whose nodes it has. An open-ended one runs to its end."""
+    old_end, end = end_of_plan(other), end_of_plan(scenario)
+
+    def continued(supply: Supply) -> Supply:
+        if (rate := steady_rate(supply)) is None or supply.until != old_end or not end or end <= supply.at:
+            return supply
+        return replace(supply, amount=rate * (end - supply.at), until=end)
+
+    kept = traffic_without(flows_of(other), other.node_index.keys() - scenario.node_index.keys())
+    flows = [replace(flow, supplies=tuple(map(continued, flow.supplies))) for flow in kept]
+    return with_flows(scenario, flows) if flows and scenario.unit == other.unit else scenario

@@ -234,7 +234,9 @@ def obstacles(answer: Answer) -> list[str]:
         )
     if full := [node_label(scenario, node.id) for node in group if node.sink]:
         lines.append(f"{listed(full)} {'is' if len(full) == 1 else 'are'} full.")
-    stores = dict.fromkeys(full.node for full in answer.full_storage)
+    # A recorder that loses its own data has a sentence of its own, which says whether more room would help.
+    losing = {use.node for use in getattr(answer.result, "recorders", ()) if use.lost}
+    stores = dict.fromkeys(full.node for full in answer.full_storage if full.node not in losing)
     if stores:
         lines.append(f"Storage at {listed([node_label(scenario, id) for id in stores])} holds things back.")
     if answer.bottlenecks:

@@ -34,7 +34,7 @@ def test_the_figures_on_screen_agree_with_what_was_typed_and_what_is_exported(
     pick(page.source, "All satellites")
     pick(page.sink, "Kiruna")
     enter(page.amount, "4 GB/day")
-    answer = answer_of(qtbot, window.workspace)
+    answer_of(qtbot, window.workspace)
     assert page.amount.text() == page.table.model().index(0, 1).data() == "4 GB/day"
     assert window.results.headline.rest.text().startswith("Of 4\N{NO-BREAK SPACE}GB made, ")
     tabs = window.results.tabs
@@ -51,6 +51,17 @@ def test_the_figures_on_screen_agree_with_what_was_typed_and_what_is_exported(
     qtbot.waitUntil(
         lambda: caveats.mapTo(window, QPoint()).y() >= page.mapTo(window, page.rect().bottomLeft()).y()
     )
+
+    def shorten(dialog):
+        assert dialog.form.controls["antennas"].text() == "1" and dialog.form.controls["mask"].isVisible()
+        enter(dialog.form.controls["duration"], "6 h")
+        qtbot.waitUntil(dialog.accept_button.isEnabled, timeout=SLOW_MS)
+        click(dialog.accept_button)
+
+    with dialogs(shorten):
+        click(next(link for text, link in caveats.rows if "10°" in text.text()))
+    answer = answer_of(qtbot, window.workspace)
+    assert (answer.time, answer.scenario.supply) == (6 * 3600, 2 * 8 * 10**9)
 
     def export(dialog):
         assert dialog.list.count() == 3

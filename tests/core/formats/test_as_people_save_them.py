@@ -65,6 +65,7 @@ def test_the_same_scenario_comes_out(variant, name, swaps):
         ),
         ("traffic/flows.csv", [("2027-06-14", "6/7/2027")], "line 2: .* the day or the month"),
         ("study/people-cells.asc", [("7.5", "2147483647")], "row 1, column 2: .* no number of people"),
+        ("study/people.csv", [("1250", "1e30")], "line 2: count: .* more people than there are"),
         ("study/hazard-times.asc", [("cellsize 100", "cellsize 1e200")], "beyond any map"),
         ("omm/one.json", [("[{", "// exported\n[{")], "line 1, column 1: not valid JSON"),
         ("study/zones.geojson", [('{"type": "FeatureC', '// ours\n{"type": "FeatureC')], "not valid JSON"),

@@ -19,6 +19,8 @@ _WAYS: dict[Subject, tuple[str, str]] = {  # what opens, and a tooltip
     "hazard": ("Hazard", "Open the hazard"),
     "figures": (_ASSUMPTIONS, "Open the figures for the whole network"),
     "question": ("Question", "Ask another question"),
+    "antennas": ("Antennas", "Open the antennas"),
+    "import": ("Import again", "Read the file again with other assumptions, and keep the flows"),
 }
 _LONGEST = 130  # characters; the tooltip has the whole note
 

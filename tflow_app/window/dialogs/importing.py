@@ -32,7 +32,17 @@ _SIDE_WIDTH = 380  # pixels
 _MAPPED = ("columns", "units")  # the options that the column mapping stands for
 _LEADING = {
     *("mode", "crs", "missing_ranges"),
-    *("stations", "stations_file", "start", "duration", "rate", "satellites", "antennas", "recorder"),
+    *(
+        "stations",
+        "stations_file",
+        "start",
+        "duration",
+        "rate",
+        "satellites",
+        "antennas",
+        "setup",
+        "recorder",
+    ),
 }
 """The options that most users must think about. Where a format has any, its others wait behind a link."""
 
@@ -88,7 +98,7 @@ class ImportDialog(QDialog):
         self.headline, self._step = ElidedLabel(role="heading"), ElidedLabel(role="muted")
         self._bar = ProgressBar(width=160)
         self.accept_button = button(verb, self._finish, "Take the scenario as it is shown here", "primary")
-        self.more = button("Show all assumptions", self._show_all, "Every option of this format", "link")
+        self.more = button("Show all assumptions", self.show_all, "Every option of this format", "link")
         self._arrange()
 
         self._runner = Runner(self)
@@ -138,7 +148,7 @@ class ImportDialog(QDialog):
         self._map.setVisible(not is_table)
         self._read()
 
-    def _show_all(self) -> None:
+    def show_all(self) -> None:
         self.form.show_only(self.form.controls)
         self.more.hide()
 

@@ -118,7 +118,8 @@ def plan_of_orbits(listed: list[Satellite], plan: PassPlan) -> Scenario:
     plan.satellites = {satellite.id for satellite in satellites}
     plan.warn_of_shared_antennas(sightings)
     reading.notes.warn(
-        "Passes were cut to whole seconds; each has its longest light time, rounded up to 1 ms"
+        "Passes were cut to whole seconds; each has its longest light time, rounded up to 1 ms",
+        routine=True,
     )
     sites = tuple(Site(station.name, station.latitude, station.longitude) for station in stations)
     orbits = tuple(Orbit.of(satellite.id, satellite.elements) for satellite in satellites)

@@ -16,13 +16,14 @@ from tflow_core.model.columns import Floats
 from tflow_core.model.grid import grid_of
 from tflow_core.model.numbers import Number, ratio, simplest
 from tflow_core.model.scenario import Scenario
+from tflow_core.model.words import listed
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.rents import Rents
 from tflow_core.problems.antennas import wishes
 from tflow_core.problems.antennas.booked import bookings_in_use, cut_to, without_antennas
 from tflow_core.problems.request import Request
 from tflow_core.problems.table import MAX_FLOW, Question, question_for
-from tflow_core.results import FullStorage, TrafficResult
+from tflow_core.results import Booking, FullStorage, TrafficResult
 from tflow_core.solvers.antennas.cells import fitted_cells
 from tflow_core.solvers.antennas.contacts import to_contacts
 from tflow_core.solvers.antennas.dispatch import Style, dispatch
@@ -39,6 +40,7 @@ SMALL = 300
 
 _STYLES = (Style(0.2, 0.05, 32), Style(0.7, 0.02, 32), Style(0.02, 0.1, 16), Style(0.3, 0, 64))
 _NOTABLE_RISE = 0.01  # of the worth of a delivered unit; a smaller rise may be the noise of rough prices
+_TRIFLE = 0.001  # of what is delivered
 _WIDE_GAP = 0.02  # beyond it, a bound without antennas is worth one more flow
 _MOST_FOR_ALL_STYLES = 5_000  # windows; a larger fleet varies little with the style
 
@@ -87,6 +89,7 @@ class Search:
         self.bound: Number | None = problem.scenario.supply
         self.rents: Rents | None = None
         self.best: Answer | None = None
+        self.antennas_suffice = False  # known to deliver nearly what any number of them would
         self.schedule = Schedule.of([])
         self._tried: set[bytes] = set()
         self._small = len(self.contacts.row) <= SMALL
@@ -121,7 +124,8 @@ class Search:
         loose = self._small or self._is_bound_loose()
         if loose and is_on_grid(self.problem.typed) and not self._is_done(yes_or_no):
             free = ask_without_antennas(MAX_FLOW, self.problem.unlimited, self.request)
-            self._lower_bound(free.delivered if free.optimal else free.bound)
+            self._lower_bound(most := free.delivered if free.optimal else free.bound)
+            self.antennas_suffice = bool(most and self.best and self.best.delivered > (1 - _TRIFLE) * most)
         return self.answer()
 
     def _is_bound_loose(self) -> bool:
@@ -232,7 +236,12 @@ class Search:
             bottlenecks=(),
             full_storage=(),
             solver_state=None,
-            warnings=(*problem.warnings, *_rounding(scenario), *within.warnings),
+            warnings=(
+                *problem.warnings,
+                *_no_time_to_turn(scenario, bookings),
+                *_rounding(scenario),
+                *within.warnings,
+            ),
         )
 
 
@@ -247,6 +256,16 @@ def _full_recorders(answer: Answer, rents: Rents) -> tuple[FullStorage, ...]:
     return tuple(
         FullStorage(scenario.nodes[node].id, simplest(tick * step), simplest((tick + 1) * step))
         for node, tick in zip(rents.node[cells].tolist(), rents.tick[cells].tolist(), strict=True)
+    )
+
+
+def _no_time_to_turn(scenario: Scenario, bookings: tuple[Booking, ...]) -> tuple[str, ...]:
+    """No real dish follows a schedule that changes partner in an instant."""
+    ends = {(b.node, b.antenna, b.end): b.partner for b in bookings}
+    sudden = (b.node for b in bookings if ends.get((b.node, b.antenna, b.start), b.partner) != b.partner)
+    names = [scenario.node(id).label for id in dict.fromkeys(sudden)]
+    return (f"With no set-up time, antennas change partner in an instant at {listed(names, 3)}.",) * bool(
+        names
     )
 
 

@@ -40,7 +40,7 @@ def _by_deadline(scenario: Scenario, request: Request, worded: Callable[[Answer]
     search = Search(Problem(scenario), request)
 
     def described(answer: Answer) -> Answer:
-        return with_schedule_described(worded(answer), search.rents)
+        return with_schedule_described(worded(answer), None if search.antennas_suffice else search.rents)
 
     found = search.run((lambda answer: request.offer(described(answer))) if request.listener else None)
     assert found is not None

@@ -187,3 +187,8 @@ def test_a_fleet_gets_an_early_schedule_and_stops_at_the_gap():
     assert offered[0].bookings and offered[0].delivered <= answer.delivered
     assert answer.delivered >= 0.96 * answer.bound
     assert solve(fleet, "max-flow", gap=0.5).delivered == offered[0].delivered
+
+
+def test_a_change_of_partner_in_an_instant_is_warned_of():
+    assert "change partner in an instant at dish" in solve(two_satellites(), "max-flow").warnings[0]
+    assert not solve(two_satellites(setup=10), "max-flow").warnings

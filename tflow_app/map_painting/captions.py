@@ -104,15 +104,20 @@ def _largest(scene: "Scene", nodes: Ints, amounts: Floats, most: int) -> list[in
     return list(seen[np.argsort(-amounts[seen], kind="stable")[:most]].tolist())
 
 
-def selected_place(scene: "Scene") -> Iterator[Caption]:
-    """A junction that a list has picked, such as the site for a refuge, is otherwise lost among districts."""
+def pinned_place(scene: "Scene") -> list[int]:
+    """The one selected junction of a town, such as the site for a refuge, or it is lost among districts."""
     content, geometry = scene.content, scene.content.geometry
-    if len(content.selected_nodes) == 1 and content.plan and is_outdoors(geometry.scenario):
-        for node in geometry.rows(content.selected_nodes).tolist():
-            if np.isnan(geometry.room[node]) and scene.projection.nodes_in_view[node]:
-                name = sentence(node_label(geometry.scenario, geometry.scenario.nodes[node].id))
-                at = scene.projection.nodes[node].tolist()
-                yield Caption(at, 8, name, "selected", content.colours.selection, vital=True)
+    if len(content.selected_nodes) != 1 or not (content.plan and is_outdoors(geometry.scenario)):
+        return []
+    nodes = geometry.rows(content.selected_nodes).tolist()
+    return [node for node in nodes if np.isnan(geometry.room[node]) and scene.projection.nodes_in_view[node]]
+
+
+def selected_place(scene: "Scene") -> Iterator[Caption]:
+    scenario, colour = scene.content.geometry.scenario, scene.content.colours.selection
+    for node in pinned_place(scene):
+        name = sentence(node_label(scenario, scenario.nodes[node].id))
+        yield Caption(scene.projection.nodes[node].tolist(), 12, name, "selected", colour, vital=True)
 
 
 def exits(scene: "Scene") -> Iterator[Caption]:

@@ -162,6 +162,10 @@ def _nodes(scene: "Scene", painter: QPainter, frame: AnimationFrame | None = Non
 def _captions(scene: "Scene", painter: QPainter, frame: AnimationFrame | None = None) -> None:
     if scene.content.labels:
         scene.labels.paint_captions(painter, scene.content.colours, frame.stock if frame else None)
+    if pinned := captions.pinned_place(scene):
+        at, colours = scene.projection.nodes[pinned], scene.content.colours
+        batch_paint.discs(painter, at, 11, colours.paper, colours.text, 2)
+        batch_paint.discs(painter, at, 7, colours.selection)
 
 
 def _terminal_legend(scene: "Scene") -> Iterator[LegendEntry]:

@@ -165,7 +165,7 @@ def test_assumptions_change_the_answer(window, qtbot):
     editor = step(window, "Assumptions")
     enter(named(editor, "People a vehicle"), "2")
     assert answer_of(qtbot, window.workspace).time == 240
-    named(editor, "Weather or traffic…").menu().actions()[0].trigger()
+    named(editor, "Weather, traffic, speed…").menu().actions()[0].trigger()
     enter(named(editor, "Capacity"), "50")
     assert answer_of(qtbot, window.workspace).time == 290
 
@@ -178,6 +178,15 @@ def test_a_time_without_a_unit_is_not_taken_for_seconds_in_a_town(window, title,
     window.workspace.document.reset(town(people=RESIDENTS))
     enter(field := named(step(window, title), field), text)
     assert "a unit" in field.error and not study(window).ready
+
+
+def test_the_site_that_is_selected_is_marked_above_the_districts(window, qtbot):
+    window.workspace.document.reset(town(unit="vehicles", people=RESIDENTS))
+    answer_of(qtbot, window.workspace)
+    hands = Hands(window.editor)
+    hands.click((1000, 0))
+    shown = hands.map.grab().toImage().pixelColor(hands.at((1000, 0)) + QPoint(0, 4))
+    assert shown.name() == window.workspace.theme.colours.selection.lower()
 
 
 def test_another_step_puts_the_tool_away_and_keeps_the_keyboard(window):

@@ -25,7 +25,7 @@ from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Scenario, Window
 from tflow_core.model.study_edits import with_closure
 from tflow_core.model.units import format_duration, format_number
-from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
+from tflow_core.model.words import counted, edge_label, node_label, words_for
 
 
 class EdgeSection(InspectorSection):
@@ -38,7 +38,7 @@ class EdgeSection(InspectorSection):
             "Never open. Drag along its row in the timeline to open it.", "error", wrap=True
         )
         self.column.addWidget(self._never_open)
-        self._closed = plain_label(role="error", wrap=True)
+        self._closed = plain_label("Closed for a time or for good: see Closures.", "error", wrap=True)
         self.column.addWidget(self._closed)
         self._form = self.add_form((node_attributes.NAME, *e.OF_OPEN_EDGES, e.CLEAR_BY, e.CABLE))
         self._add_closure()
@@ -73,9 +73,7 @@ class EdgeSection(InspectorSection):
             time = format_duration(ceil(PRESETS[STAIR].transit(length)))
             self.subheading.setText(f"From its rise: {format_number(length)} m, {time}")
         self._never_open.setVisible(not windows)
-        closures = [closure.name for closure in closures_of(scenario, list(items))]
-        self._closed.setText(f"Under Closures: {listed(closures, 2)}. The times below are without that.")
-        self._closed.setVisible(bool(closures))
+        self._closed.setVisible(bool(closures_of(scenario, list(items))))
 
         self._form.show_items(items, scenario, hidden=hidden)
         self._build.show_items(items, scenario)

@@ -20,6 +20,7 @@ _FACTORS = (
     Factor("Rain", Fraction("0.86")),
     Factor("Snow", Fraction("0.78")),
     Factor("Evacuation traffic", Fraction("0.85")),
+    Factor("Slow walkers", speed=Fraction("0.82")),  # 1.1 m/s in place of the usual 1.34
     Factor("Other conditions"),
 )
 
@@ -27,10 +28,13 @@ _FACTORS = (
 class AssumptionsEditor(ThingsEditor):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, ("factors",), "")
-        self._add = self.add_button("Weather or traffic…", lambda: None, "Scale every capacity and speed")
+        self._add = self.add_button(
+            "Weather, traffic, speed…", lambda: None, "Scale every capacity and speed"
+        )
         self._add.setMenu(menu := QMenu(self))
         for factor in _FACTORS:
-            title = f"{factor.name} ({float(factor.capacity):.0%} of capacity)"
+            share, what = min((factor.capacity, "capacity"), (factor.speed, "speed"))
+            title = f"{factor.name} ({float(share):.0%} of {what})"
             menu.addAction(command(menu, title, partial(self._add_factor, factor)))
         self._figures = self.add_scenario_form(attributes.PER_VEHICLE, attributes.REACH, attributes.JOIN)
         self.column.insertWidget(0, self._figures)

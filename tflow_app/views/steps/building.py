@@ -113,7 +113,10 @@ class RoomsEditor(ThingsEditor):
 class PassagesEditor(StepEditor):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.add_text("Click from each room to a stair or an exit. A click on an empty spot makes a corner.")
+        self.add_text(
+            "Click from each room to a stair or an exit, and from the foot of each stair to an exit. "
+            "A click on an empty spot makes a corner."
+        )
         draw = partial(self.draw_on_any_floor, "roads")
         self.add_choice("Draw doors and corridors", draw, "Esc ends a chain")
         self.add_choice("Edit as a table", "Edges", "Widths, lengths and capacities")

@@ -88,7 +88,7 @@ def _holdups(answer: Answer, result: OneRouteResult) -> list[str]:
         lines.append(
             f"The limit is the route of {node_label(scenario, own.source)}: its own "
             f"{_amount(answer, scenario.node(own.source).supply)} need {rough_time(scenario, own.time)} "
-            "on it, even with the network to themselves."
+            "on it. Only splitting them between ways could be much quicker."
         )
     if result.queues:
         lines.append(

@@ -14,7 +14,7 @@ import numpy as np
 
 from tflow_core.model.columns import Floats, Ints
 from tflow_core.model.scenario import Point, Scenario
-from tflow_core.model.turns import TURN, whole_id
+from tflow_core.model.turns import PART, TURN, whole_id
 from tflow_core.solvers.engine.kernels.records import Records
 from tflow_core.solvers.routing.kernels.records import INSIDE, JUNCTION, MOVEMENT
 from tflow_core.study.derived import ACCESS
@@ -37,8 +37,9 @@ class Junctions:
             return
         kinds, place = [edge.kind for edge in scenario.edges], np.arange(len(scenario.nodes) + 1)
         links = np.flatnonzero([kind == TURN for kind in kinds])
-        for node in {*edges["tail"][links].tolist(), *edges["head"][links].tolist()}:
-            place[node] = scenario.node_index.get(whole_id(scenario.nodes[node].id), node)
+        for node, each in enumerate(scenario.nodes):
+            if PART in each.id:
+                place[node] = scenario.node_index.get(whole_id(each.id), node)
         roads = np.flatnonzero([kind not in (TURN, ACCESS) for kind in kinds])
         roads = roads[edges["widest"][roads] > 0]
         starts, ends = place[edges["tail"][roads]], place[edges["head"][roads]]

@@ -9,6 +9,7 @@ from tflow_core.model.scenario import Point
 from tflow_core.problems.one_route.streets import Streets
 
 _SHARP = 55  # degrees, from which a change of direction is a step of its own even along one street
+_SHORTEST = 30  # metres, below which carrying straight on is no step of its own
 _SLIGHT, _BACK = 30, 155  # degrees, between which it is a turn to the left or right
 
 
@@ -18,16 +19,16 @@ def steps_along(streets: Streets, edges: Sequence[int], sink: int) -> tuple[str,
     end = f"You are at {streets.exit(sink)}."
     if not (streets.outdoors and all(map(streets.ends, roads))):
         return (*_through_places(streets, roads, sink), end)
-    legs: list[tuple[str, list[Point]]] = []
-    for edge in roads:
-        name, line = streets.scenario.edges[edge].name, streets.ends(edge)
-        if legs and legs[-1][0] == name and abs(_angle(legs[-1][1], line)) < _SHARP:
+    scale, legs = float(streets.scenario.scale or 0), list[tuple[str, list[Point]]]()
+    for name, line in _legs(streets, roads):
+        is_trifle = 0 < _length(line) * scale < _SHORTEST
+        if legs and (is_trifle or name == legs[-1][0]) and abs(_angle(legs[-1][1], line)) < _SLIGHT:
             legs[-1][1].extend(line[1:])
         else:
             legs.append((name, line))
     steps = []
     for number, (name, line) in enumerate(legs):
-        metres = sum(math.dist(a, b) for a, b in pairwise(line)) * float(streets.scenario.scale or 0)
+        metres = _length(line) * scale
         onward = f"{compass(line[0], line[-1])}{f' for {rough_length(metres)}' if metres else ''}".strip()
         angle = _angle(legs[number - 1][1], line) if number else 0
         if abs(angle) < _SLIGHT:
@@ -39,6 +40,22 @@ def steps_along(streets: Streets, edges: Sequence[int], sink: int) -> tuple[str,
             into = name and (f" to stay on {name}" if name == legs[number - 1][0] else f" into {name}")
             steps.append(f"Turn {side}{into}, and go {onward}.")
     return (*steps, end)
+
+
+def _legs(streets: Streets, roads: Sequence[int]) -> list[tuple[str, list[Point]]]:
+    """The name and line of each stretch along one street."""
+    legs: list[tuple[str, list[Point]]] = []
+    for edge in roads:
+        name, line = streets.scenario.edges[edge].name, streets.ends(edge)
+        if legs and legs[-1][0] == name and abs(_angle(legs[-1][1], line)) < _SHARP:
+            legs[-1][1].extend(line[1:])
+        else:
+            legs.append((name, line))
+    return legs
+
+
+def _length(line: Sequence[Point]) -> float:
+    return sum(math.dist(a, b) for a, b in pairwise(line))
 
 
 def _through_places(streets: Streets, roads: Sequence[int], sink: int) -> list[str]:

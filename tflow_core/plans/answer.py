@@ -229,7 +229,10 @@ def _as_details(value: Any) -> Any:
         }
     if isinstance(value, Mapping):
         return {str(key): _as_details(item) for key, item in value.items()}
-    return [_as_details(item) for item in value] if isinstance(value, tuple) else value
+    if not isinstance(value, tuple):
+        return value
+    # The routes of a large town hold millions of ids.
+    return list(value) if set(map(type, value)) == {str} else [_as_details(item) for item in value]
 
 
 def to_json(value: Any) -> Any:

@@ -49,6 +49,8 @@ def _amounts(before: Answer, after: Answer) -> list[str]:
         old, new, unit = before.headcount.left, after.headcount.left, "people"
     if not new:
         return [f"now all {out}, where {format_amount(old, unit)} fell short"]
+    if old and after.scenario.kind == "contacts":  # "4 GB more" would pass for more delivered.
+        return [f"{format_amount(new, unit)} not {out} (was {format_amount(old, unit)})"]
     more = f", {short_amount(_size(new - old), unit)} {'more' if new > old else less}" if old else ""
     return [f"{format_amount(new, unit)} not {out}{more}"]
 

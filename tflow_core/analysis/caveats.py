@@ -122,7 +122,7 @@ def caveats(
         if "set-up time" in note:
             subject = "antennas"
         elif scenario.kind == "contacts" and subject != "question":
-            subject = "import" if each and each.option else "network"
+            subject = "import" if each else "network"
         found.append((rank, Caveat(plain_note(text), rank != _UNIMPORTANT, subject, (note,))))
     found.sort(key=lambda pair: (pair[0], _BY_WEIGHT.index(pair[1].subject)))
     return [caveat for _, caveat in found]

@@ -193,7 +193,8 @@ class TimelineCommands(QObject):
 
     def _open_values(self) -> None:
         if chosen := self._chosen():
-            ValuesDialog(self._workspace, self._panel, "Exact values", chosen).open()
+            title = f"Change the {words_for(self._workspace.document.scenario).window}"
+            ValuesDialog(self._workspace, self._panel, title, chosen).open()
         else:
             self._add()
 

@@ -31,7 +31,7 @@ from tflow_core.model.scenario import Scenario
 _SIDE_WIDTH = 380  # pixels
 _MAPPED = ("columns", "units")  # the options that the column mapping stands for
 _LEADING = {
-    *("mode", "crs", "missing_ranges"),
+    *("mode", "crs", "missing_ranges", "delay"),
     *(
         "stations",
         "stations_file",

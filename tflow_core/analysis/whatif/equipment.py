@@ -1,4 +1,4 @@
-"""Variants with one more antenna or station, for an answer that has bookings."""
+"""Variants with one more antenna or station, or with faster links, for an answer that has bookings."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,14 +6,17 @@ from dataclasses import replace
 
 from tflow_core.model.editing import fresh_id
 from tflow_core.model.scenario import Node, Scenario, Variant
+from tflow_core.model.schedules import scale_rates
 from tflow_core.plans.answer import Answer
 
+_FASTER = 2  # senders that are tried at twice their rate
 _TWINS = 3  # stations that are tried twice over
 
 
 def more_equipment(answer: Answer, most: int) -> Iterator[Variant]:
     """Another antenna at the busiest nodes, a twin of the busiest stations, and each station that is shut.
 
+    Before these come faster links for those who are left with the most, since their passes may all be full.
     A node with 0 antennas is one that could be opened: its passes are known, but none can be booked.
     """
     if answer.bookings is None:
@@ -21,6 +24,11 @@ def more_equipment(answer: Answer, most: int) -> Iterator[Variant]:
     scenario, busy = answer.stated, Counter[str]()
     for booking in answer.bookings:
         busy[booking.node] += float(booking.end - booking.start)  # type: ignore[assignment]
+    left = {id: amount for id, amount in answer.stranded.items() if amount and id in scenario.node_index}
+    for id in sorted(left, key=lambda id: -left[id])[: min(most, _FASTER)]:
+        links = (edge for edge in scenario.edges if edge.tail == id and not edge.cable)
+        faster = tuple(scale_rates(edge, range(len(edge.windows)), 2) for edge in links)
+        yield Variant(f"Twice the data rate from {scenario.node(id).label}", (), faster)
     for node in scenario.nodes:
         if node.antennas == 0:
             yield Variant(f"Opening {node.label} with one antenna", (replace(node, antennas=1),))

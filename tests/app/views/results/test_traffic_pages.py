@@ -89,3 +89,11 @@ def test_each_flow_has_its_colour_on_the_map(two_flows):
     seen = {image.pixel(x, y) for y in rows[::4] for x in range(40, image.width() * 2 // 3)}
     assert QColor(flow_colour(LIGHT, 0)).rgb() in seen
     assert QColor(flow_colour(LIGHT, 1)).rgb() in seen
+
+
+def test_a_worse_answer_does_not_read_as_more_delivered(qtbot, two_flows):
+    enter(two_flows.results.open_page("Recorders").storage, "500 MB")
+    answer_of(qtbot, two_flows.workspace)
+    assert " ".join(two_flows.results.headline.change.text().split()).endswith(
+        "9.5 GB not delivered (was 9 GB)."
+    )

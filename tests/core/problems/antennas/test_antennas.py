@@ -179,6 +179,7 @@ def test_what_ifs_rank_antennas_stations_and_recorders():
     assert gains["Doubling the recorder of slow"] == 100 and gains["Opening spare with one antenna"] == 0
     gains = {o.name: o.delivered_change for o in whatif.rank_fixes(solve(scenario, "max-flow"), workers=1)}
     assert gains["One more antenna at dish"] == gains["A second station beside dish"] == 300
+    assert gains["Twice the data rate from slow"] == 300
 
 
 def test_a_fleet_gets_an_early_schedule_and_stops_at_the_gap():

@@ -2,6 +2,8 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from tflow_app.reports.content import Block, Table, Text, Words, bullets
 from tflow_app.reports.subject import Subject
@@ -18,7 +20,7 @@ from tflow_core.model.precision import is_rough
 from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.study import Contraflow, Factor
 from tflow_core.model.traffic import POOLED, pooled_nodes
-from tflow_core.model.units import format_amount, format_duration, format_moment, format_number
+from tflow_core.model.units import format_amount, format_duration, format_moment, format_number, format_rate
 from tflow_core.model.words import counted, edge_label, listed, node_label, words_for
 from tflow_core.plans.answer import Answer
 from tflow_core.problems.table import question_of
@@ -109,6 +111,7 @@ def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
     things: list[Contraflow | Factor] = [*study.contraflows, *study.factors]
     if changes := [_in_force(stated, each) for each in things]:
         lines.append(f"In force: {listed(changes, 3)}.")
+    lines += _equipment(stated) if stated.kind == "contacts" else []
     if stated.margin:
         lines.append(f"{format_duration(stated.margin)} at each end of every pass is left unused.")
     if stated.kind == "contacts" and len(answer.scenario.columns.sink_node) > 1:
@@ -118,8 +121,25 @@ def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
     weighty = [each for each in _caveats(answer) if each.weighty and each.subject != "question"]
     lines += [each.text for each in weighty[:FOREMOST]]
     if more := len(weighty[FOREMOST:]):
-        lines[-1] += f" The last section has {counted(more, 'more note')} that could matter."
+        lines.append(f"The last section has {counted(more, 'more note')} that could matter.")
     return [*lines, _ESTIMATE if isinstance(answer.result, OneRouteResult) else _BEST_CASE[topic(stated)]]
+
+
+def _equipment(scenario: Scenario) -> list[str]:
+    """One line on the rates of the passes, and on the antennas."""
+
+    def spread(values: Iterable[Number], word: Callable[[Number], str]) -> str:
+        known = sorted(set(values))
+        return " to ".join(dict.fromkeys(map(word, known[:1] + known[-1:])))
+
+    passes = (window for edge in scenario.edges for window in edge.windows if window.end is not None)
+    rates = spread((each.rate for each in passes if each.rate), partial(format_rate, unit=scenario.unit))
+    parts = [f"Contacts carry {rates}."] if rates else []
+    if fitted := [node for node in scenario.nodes if node.antennas]:
+        antennas = counted(sum(node.antennas or 0 for node in fitted), "antenna")
+        setup = spread((node.setup for node in fitted), format_duration)
+        parts.append(f"{antennas} at {counted(len(fitted), 'node')}: each takes {setup} to change partner.")
+    return [" ".join(parts)] if parts else []
 
 
 def _in_force(scenario: Scenario, thing: Contraflow | Factor) -> str:

@@ -17,6 +17,7 @@ from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.units import format_amount
 from tflow_core.model.words import counted, listed, node_label
 from tflow_core.plans.answer import Answer
+from tflow_core.plans.bookings import passes_booked
 from tflow_core.problems.in_people import some_of
 from tflow_core.problems.rounding import finer_resolution
 from tflow_core.problems.table import is_parcel, question_of
@@ -61,7 +62,7 @@ def _one_answer(answer: Answer) -> list[Block]:
     if answer.time is not None:
         facts.append(Fact("By", cells.moment(answer.time), "UTC" if scenario.epoch else ""))
     if answer.bookings is not None:
-        facts.append(Fact("Bookings", f"{len(answer.bookings):,}"))
+        facts.append(Fact("Bookings", f"{len(passes_booked(answer)):,}"))
     return [verdict, Facts(tuple(facts))]
 
 

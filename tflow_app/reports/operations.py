@@ -11,11 +11,13 @@ from tflow_app.widgets.charts.figures import chart_figure
 from tflow_core.model.units import format_duration
 from tflow_core.model.words import listed, node_label
 from tflow_core.plans.answer import Answer
+from tflow_core.plans.bookings import passes_booked
 from tflow_core.problems.traffic.wording import rough_duration, round_size, why_short
 from tflow_core.results import Booking, TrafficResult
 
 _CHART = QSize(800, 190)
 _FLOWS, _RECORDERS, _ANTENNAS, _BOOKINGS = 20, 12, 12, 100  # rows
+_ROUNDED_FROM = 10  # seconds; a booking of this length is shown to the second
 
 
 def flows(answer: Answer) -> Section:
@@ -84,25 +86,15 @@ def bookings(answer: Answer) -> Section:
         )
         for own in sorted(by_antenna.values(), key=lambda own: -sum(each.end - each.start for each in own))
     ]
-    # Where both ends have antennas, a pass is booked at both. The station's side is the one to order.
-    senders = {flow.origin for flow in scenario.traffic} | {
-        node.id for node in scenario.nodes if node.supplies
-    }
-    booked = {node for node, _ in by_antenna}
-    passes = [b for b in answer.bookings if not (b.node in senders and b.partner in booked - senders)]
-    rows: list[tuple[str, ...]] = [
-        (
-            antenna(b),
-            node_label(scenario, b.partner),
-            cells.moment(b.start),
-            cells.moment(b.end),
-            format_duration(b.end - b.start),
-        )
-        for b in sorted(passes, key=lambda booking: booking.start)
-    ]
-    once = " A pass between a station and a source is listed once, at the station." * (
-        len(passes) < len(answer.bookings)
-    )
+    passes = passes_booked(answer)
+    rows: list[tuple[str, ...]] = []
+    for b in passes:
+        # Light times leave milliseconds, which only the export needs.
+        start, end = (round(t) if b.end - b.start >= _ROUNDED_FROM else t for t in (b.start, b.end))
+        times = cells.moment(start), cells.moment(end), format_duration(end - start)
+        rows.append((antenna(b), node_label(scenario, b.partner), *times))
+    once = " A pass with an antenna at both ends is listed once." * (len(passes) < len(answer.bookings))
+    once += " The export of the bookings has them all, with fractions of a second."
     blocks: list[Block] = [
         Table(
             (Words("Antenna"), Words("Works with"), "Bookings", "Busy for"),

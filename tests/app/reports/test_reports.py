@@ -157,14 +157,15 @@ def test_only_the_appendix_says_what_each_contact_carries():
 
 
 def test_an_operator_gets_flows_recorders_and_bookings():
-    nodes = Node("a", storage=4000), Node("b", antennas=1, name="Kiruna")
+    nodes = Node("a", storage=4000, antennas=1), Node("b", antennas=1, name="Kiruna")
     traffic = (Traffic("Images", "a", ("b",), (Supply(5000),)),)
     answer = solve(replace(pass_plan(), nodes=nodes, traffic=traffic), "max-flow", deadline=40)
-    found, (booking,) = sections(answer), answer.bookings
+    found, (_, booking) = sections(answer), answer.bookings
     assert rows(found["Flows"])[0][:4] == ("Images", "5 kB", "4 kB", "80.0 %")
     assert rows(found["Recorders"]) == [("a", "4 kB", "4 kB", "1 kB", "5 kB")]
     times = map(format_duration, (booking.start, booking.end, booking.end - booking.start))
     assert found["Bookings"][-1].rows == [("Kiruna", "a", *times)]
+    assert figures(next(iter(found.values())))["Bookings"][0] == "1"
 
 
 def test_a_long_table_is_cut_short_and_is_whole_in_the_appendix():

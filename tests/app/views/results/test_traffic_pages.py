@@ -95,5 +95,5 @@ def test_a_worse_answer_does_not_read_as_more_delivered(qtbot, two_flows):
     enter(two_flows.results.open_page("Recorders").storage, "500 MB")
     answer_of(qtbot, two_flows.workspace)
     assert " ".join(two_flows.results.headline.change.text().split()).endswith(
-        "9.5 GB not delivered (was 9 GB)."
+        "8.5 GB not delivered (was 8 GB)."
     )

@@ -107,7 +107,10 @@ def main_assumptions(answer: Answer, deadline: Number | None) -> list[str]:
     if starts:
         hazards = listed([f"{name} {_period(stated, start, None)}" for name, start in starts.items()], 3)
         lost = len(answer.derived.lost) if answer.derived else 0
-        lines.append(f"Hazard: {hazards}." + (f" It takes away {counted(lost, 'exit')}." if lost else ""))
+        shown = [each for each in _caveats(answer) if each.weighty and each.subject != "question"][:FOREMOST]
+        named = any(each.text.startswith("The hazard reaches") for each in shown)
+        takes = f" It takes away {counted(lost, 'exit')}." if lost and not named else ""
+        lines.append(f"{'' if hazards.startswith('Hazard') else 'Hazard: '}{hazards}.{takes}")
     things: list[Contraflow | Factor] = [*study.contraflows, *study.factors]
     if changes := [_in_force(stated, each) for each in things]:
         lines.append(f"In force: {listed(changes, 3)}.")
@@ -203,6 +206,7 @@ def proof_of(subject: Subject) -> str:
         return "{}. {}".format(*standing(answer))
 
     brief, why = standing(answer)
+    brief = brief.replace(" best case, not", ", but not")
     return f"The best case is {brief[:1].lower()}{brief[1:]}. {why.replace('The plan', 'It', 1)}"
 
 
@@ -260,7 +264,11 @@ def _options(answer: Answer) -> list[str]:
     for option in (*asked.options, *(option for each in methods for option in each.options)):
         if (value := answer.options.get(option.name)) in (None, option.default, "", (), []):
             continue
-        if option.kind in ("time", "number"):
+        if option.name == "prove":  # The report solves the best case apart, and says what is proven.
+            continue
+        if option.name == "districts":
+            value = f"at most {format_number(value)} were asked for"
+        elif option.kind in ("time", "number"):
             value = format_duration(value) if option.kind == "time" else format_number(value)
         elif option.kind == "flag":
             value = "yes" if value else "no"

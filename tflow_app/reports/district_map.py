@@ -49,7 +49,9 @@ def district_maps(
     def fitted(points: Floats, share: float) -> Viewport:
         most = min(width, height) / (_LEAST_SPAN * geometry.typical or 1) if sheet.area else math.inf
         view = Viewport(width, height * share).fitted(points, most, tight=bool(sheet.area))
-        return view.zoomed(0.92 if share > 0.5 else 0.78, width / 2, view.height / 2)
+        # A flag stands above its place, so the low map shrinks towards its foot.
+        factor, about = (0.92, 0.5) if share > 0.5 else (0.72, 0.85)
+        return view.zoomed(factor, width / 2, view.height * about)
 
     views = [fitted(whole, 1)]
     if sheet.area and (close := fitted(outline, _CLOSE_SHARE)).zoom > _WORTH_A_CLOSE_MAP * views[0].zoom:

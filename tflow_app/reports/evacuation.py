@@ -119,10 +119,8 @@ def districts(result: Result) -> Section:
         Text(f"All in a {table.noun} share an exit and the last stretch to it. The numbers are on the map."),
         table,
     ]
-    if heads and (rest := heads.people - sum(sheet.people for sheet in result.sheets.districts)) > len(
-        table.rows
-    ):
-        blocks.append(Text(f"About {rest:,} people have no route, and so are in no {table.noun}.", "note"))
+    if heads and heads.people - sum(sheet.people for sheet in result.sheets.districts) > len(table.rows):
+        blocks.append(Text(f"Those who have no route are in no {table.noun}.", "note"))
     return Section(f"{table.noun.capitalize()}s", blocks)
 
 

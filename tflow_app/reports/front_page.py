@@ -141,6 +141,8 @@ def _who_is_left(answer: Answer) -> str:
     heads, scenario = answer.headcount, answer.scenario
     if not not_out(answer):
         return ""
+    if heads and is_outdoors(scenario) and all(group.why == "no way out" for group in heads.left_behind):
+        return "No open road on the map leads from them (red rings) to an exit. Check whether one is missing."
     if heads and any(zone.name for zone in heads.zones):
         zones = sorted((zone for zone in heads.zones if zone.left), key=lambda zone: -zone.left)
         parts = [

@@ -39,7 +39,7 @@ class Style(NamedTuple):
 
     def indent(self, mark: str) -> float:
         """Of a paragraph that has this mark before it. All numbers get room for two digits."""
-        return self.pixels * (2 if len(mark) > 1 else 1.4) if mark else 0
+        return self.pixels * (2.3 if len(mark) > 1 else 1.4) if mark else 0
 
 
 _ANSWER, _FACT, _SECTION = Style(18, bold=True), Style(18, bold=True), Style(16, bold=True)

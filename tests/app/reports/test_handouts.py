@@ -10,7 +10,7 @@ import tflow_core as tf
 from tests.app.reports.reading import pdf_pages
 from tests.app.towns import fork
 from tflow_app.cli.entry import main
-from tflow_app.reports import write_handouts
+from tflow_app.reports import write_handouts, write_report
 from tflow_app.state.plan_words import order_time
 from tflow_core.analysis.plan_sheets import plan_sheets
 
@@ -126,3 +126,14 @@ def test_a_page_warns_of_danger_and_sends_nobody_on_a_way_that_saves_none(qapp, 
     write_handouts(replace(answer, result=replace(answer.result, districts=lost)), tmp_path / "plan.pdf")
     page = pdf_pages(tmp_path / "plan.pdf")[1]
     assert "gets nobody from here out" in page and "Drive to" not in page
+
+
+def test_those_whom_the_map_cuts_off_are_told_from_those_who_need_help(qapp, tmp_path):
+    town = fork()
+    town = replace(
+        town, edges=town.edges[1:], study=tf.Study(people=[tf.People("More", [tf.Group(4, node="market")])])
+    )
+    write_report(tf.solve(town, "one-route", districts=15), path := tmp_path / "report.html", fixes=False)
+    text = path.read_text(encoding="utf-8")
+    assert "Check whether one is missing" in text and "at most 15 were asked for" in text
+    assert "Districts: 15" not in text and "proven best case" not in text

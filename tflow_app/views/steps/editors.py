@@ -206,3 +206,4 @@ class ClosuresEditor(ThingsEditor):
         self._reveal.setVisible(bool(self.chosen))
         for each in self._on_selection:
             each.setEnabled(bool(self.workspace.selection.edges))
+        self._on_selection[1].setVisible(not self.document.scenario.study.floors)  # A stair has no lanes.

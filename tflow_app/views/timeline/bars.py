@@ -23,7 +23,7 @@ from tflow_app.widgets.theme import flow_colour
 from tflow_core.model.columns import Floats
 from tflow_core.model.floors import STAIR
 from tflow_core.model.numbers import Number
-from tflow_core.model.units import format_rate
+from tflow_core.model.units import format_rate, is_data
 
 MARGIN = 3  # pixels between a bar and the rim of its row
 ARROW_WIDTH = 22  # the width of the arrow that opens a group
@@ -197,7 +197,8 @@ def _figures(rate: Number | None, transit: Number, transit_end: Number | None, u
     text = format_rate(rate, unit) if rate != 0 else "closed"
     if unit in ("people", "vehicles") and transit > 1 and transit_end is None:
         transit = round(transit)  # The tooltip has the thousandths that a map's lengths give.
-    return f"{text} · {transit_text(transit, transit_end)}", text, text.replace(f" {unit}/", "/")
+    what = "light time " * is_data(unit)  # A bare time would pass for the length of the pass.
+    return f"{text} · {what}{transit_text(transit, transit_end)}", text, text.replace(f" {unit}/", "/")
 
 
 def _specks(rects: Floats) -> np.ndarray:

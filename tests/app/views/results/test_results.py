@@ -174,7 +174,7 @@ def test_a_bare_contact_plan_leads_from_choosing_ends_through_no_to_yes(qtbot, w
     click_row(qtbot, page.table, 0)
     assert workspace.selection.windows == {("up", 0)}
     rows = timeline.views.rows
-    drag(rows, spot(rows, 0, 1200), spot(rows, 0, 1800))
+    drag(rows, spot(rows, 1, 1200), spot(rows, 1, 1800))
     assert settled(qtbot, workspace).summary[0].startswith("Yes")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from tflow_core.errors import InputError
 
 _DAY = 86400
+_END_OF_THE_CALENDAR = 253_402_300_800  # the Unix time at which the year 9999 ends
 _UNIX_JULIAN_DAY = 2_440_587.5
 _UNIX_DAY_0 = 7306  # SGP4 counts days from 1949-12-31
 
@@ -41,6 +42,8 @@ class Orbit:
     def __post_init__(self) -> None:
         if not (self.motion > 0 and 0 <= self.eccentricity < 1):
             raise InputError("the elements describe no orbit")
+        if not abs(self.epoch) < _END_OF_THE_CALENDAR:
+            raise InputError("epoch: expected a Unix time in seconds, found one beyond the year 9999")
 
     @classmethod
     def of(cls, node: str, elements: Any) -> "Orbit":

@@ -80,6 +80,7 @@ def test_what_is_in_doubt_is_refused_with_its_place(variant, name, swaps, cause)
     ("name", "swap", "note"),
     [
         ("study/zones.geojson", ("12.5", "null"), "no time of its order"),
+        ("tflow/every-field-v2-contacts.tflow", ("1811808000", "1811808000000"), "Unix time in seconds"),
         (
             "tflow/every-field-v2-contacts.tflow",
             ('"latitude"', '"latitude": "n/a", "was"'),

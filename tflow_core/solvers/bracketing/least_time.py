@@ -130,15 +130,18 @@ class LeastTime:
         if self._short >= deadline or (not grown and prober.unbatch()):
             return True
         changes = changes_before(self._network, deadline)
-        if changes and not has_few_sources(self._network):
-            return False  # Static cuts fall short here, and the chosen edges are half the network anyway.
-        # One source with a way out that was not chosen spoils a group. What two share is tight too.
-        shared = np.maximum(cut, np.where(self._cut < self._short, self._cut, deadline))
-        grown = self._tighten(static, prober, shared, deadline) or grown
+        # Where roads change and sources are many, more static cuts would only fall short too.
+        static_helps = not changes or has_few_sources(self._network)
+        if static_helps:
+            # One source with a way out that was not chosen spoils a group. What two share is tight too.
+            shared = np.maximum(cut, np.where(self._cut < self._short, self._cut, deadline))
+            grown = self._tighten(static, prober, shared, deadline) or grown
         if self._short < deadline and (changes or not grown):
             cut, widened = prober.widen(deadline, self._wanted)
             self._raise_bound(cut, deadline, move=True)
-            grown = self._tighten(static, prober, cut, deadline) or widened or grown
+            grown = widened or grown
+            if static_helps or self._short < deadline:
+                grown = self._tighten(static, prober, cut, deadline) or grown
         return grown or self._short >= deadline
 
     def _guess(self, static: StaticNetwork, prober: Prober, distances: Ints, *, spread: bool) -> bool:

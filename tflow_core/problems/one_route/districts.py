@@ -105,13 +105,15 @@ def _names(
             at[edge.tail][edge.name] = at[edge.head][edge.name] = None
     names, mains = [], []
     for number, (members, weights) in enumerate(zip(nodes, amounts, strict=True)):
-        zones, roads, places = Counter[str](), Counter[str](), Counter[str]()
-        for node, weight in zip((scenario.nodes[k] for k in members), weights, strict=True):
+        zones, roads, places = Counter[str](), Counter[str](), Counter[int]()
+        for k, weight in zip(members, weights, strict=True):
+            node = scenario.nodes[k]
             zones[zone_of.get(node.id, "")] += weight
             roads.update(dict.fromkeys(at[node.id], weight))
-            places[node.label] += weight
+            places[k] += weight
         has_name = len(members) == 1 and scenario.nodes[members[0]].name
-        mains.append((places if has_name or not roads else roads).most_common(1)[0][0])
+        by_place = has_name or not roads
+        mains.append(streets.area(places.most_common(1)[0][0]) if by_place else roads.most_common(1)[0][0])
         if not roads and all(map(streets.is_nameless, members)):
             mains[-1] = streets.whereabouts(members, exits[number]) or mains[-1]
         names.append(given.get(number) or zones.most_common(1)[0][0] or mains[-1])

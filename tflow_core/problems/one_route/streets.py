@@ -57,6 +57,12 @@ class Streets:
         """Its label, or else such as "400 m west of School"."""
         return node_label(self.scenario, self.place_id(node)).removeprefix("a place ")
 
+    def area(self, node: int) -> str:
+        """What to call a district around it, as "Off Kremser Straße" for a point that a study put there."""
+        name = self.place(node)
+        bare = name.removeprefix("the road by ")
+        return name if name == bare and self.scenario.nodes[node].name else _NUMBERED.sub("", bare)
+
     def posts(self, ids: Iterable[str]) -> dict[str, str]:
         """A name of its own for each of these junctions, without the numbers that only a map explains."""
         names, nodes = {}, {id: self.scenario.node_index[id] for id in ids}

@@ -50,6 +50,8 @@ _CYCLE = (Round(3, 3, 3), Round(4, 3, 2), Round(4, 1.5, 1), Round(5, 1.5, 1), Ro
 _CROSSING = 4  # times the weight of parting
 # A plan may take this share longer to spare everyone one parting, or travel for the whole of the time.
 _PARTING_FRICTION, _TRAVEL_FRICTION = 0.4, 0.1
+# Among many small sources, none would be the first to leave a stream at the full price of parting.
+_MANY_SOURCES, _EASED_PARTING, _EASED_FRICTION = 1000, 0.5, 0.1
 _MOST_ROUNDS, _ROUNDS_A_SOURCE = 64, 3
 _OWN_SEARCH_WORK = 1_500_000  # a round, for searches that serve one large source each
 _PARTY_SIZES = (1, 4, 8)  # of the large sources that are lifted together, round by round
@@ -100,7 +102,8 @@ class Balancer:
     def _trial(self, run: Run) -> Trial:
         router, roads = self.router, self.roads
         travel = total(times(router.loads["amount"], roads.edges["transit"])) / roads.supply
-        conflicts = router.conflicts(_CROSSING * _PARTING_FRICTION, _PARTING_FRICTION)
+        parting = _EASED_FRICTION if len(roads.sources) > _MANY_SOURCES else _PARTING_FRICTION
+        conflicts = router.conflicts(_CROSSING * parting, parting)
         return Trial(run, conflicts + _TRAVEL_FRICTION * travel / max(run.score.ticks, travel, 1))
 
     def set_prices(self, best: Run, setting: Round = _OPENING[0]) -> None:
@@ -121,8 +124,8 @@ class Balancer:
         router.loads["scale"] = self._narrowing / volume
         router.prices["squarings"], router.prices["per_tick"] = setting.squarings, 1 / ticks
         router.prices["travel"] = setting.travel / (ticks * roads.supply)
-        router.prices["parting"] = setting.parting / roads.supply
-        router.prices["crossing"] = _CROSSING * setting.parting / roads.supply
+        parting = (_EASED_PARTING if len(sources) > _MANY_SOURCES else setting.parting) / roads.supply
+        router.prices["parting"], router.prices["crossing"] = parting, _CROSSING * parting
         router.prices["loss"] = _LOSS / roads.supply
         self._margin = int(ticks * _MARGINS[self.turn % len(_MARGINS)])
 

@@ -21,7 +21,8 @@ _TOO_LATE_TO_JOIN = 1e4  # the cost of joining after the last road, which is abo
 _OTHER_EXIT = 6  # how much less gladly two groups merge if their free routes end differently
 _TINY = 10  # times smaller than the mean, at which a district must earn its own order
 _WORTH_AN_ORDER = 0.01  # the cost that it must save, which is about that share of the time
-_SPLIT_AMONG = 3  # the largest districts, which take turns to be tried in halves
+_LONG_DETOUR = 0.1  # of the whole time; sparing its own people this much earns it too
+_SPLIT_AMONG = 3  # the best candidates for a new district, which take turns to be tried
 _MOST_VISITS = 60  # in the search that tells whether a district would fall apart without a source
 
 
@@ -138,25 +139,54 @@ class Grouping:
                     self._amounts[self.district == number].sum() * self._count * _TINY
                     < self.router.roads.supply
                 ):
-                    one_person = self.router.prices["loss"][0] * self.router.roads.whole
-                    self._dissolve(number, min(_WORTH_AN_ORDER, one_person / 2))
-
+                    self._dissolve(number, self._worth_an_order(self.district == number))
+        if len(self._lightest_first()) < self._count:
+            self._detach_strays()
         if len(numbers := self._lightest_first()) < self._count:
-            self._split(numbers[-1 - self.balancer.turn % min(len(numbers), _SPLIT_AMONG)])
+            largest = numbers[-1 - self.balancer.turn % min(len(numbers), _SPLIT_AMONG)]
+            halves = self._pieces(self.district == largest, 2)
+            if len(halves) > 1 and not self._detach(halves[0]):
+                self._detach(halves[1])
 
-    def _split(self, number: int) -> None:
-        """Make one half of a district into a new one, if a way of its own gains enough."""
-        amounts = {s: int(self._amounts[s]) for s in np.flatnonzero(self.district == number).tolist()}
-        halves = merged(self.neighbours, amounts, dict.fromkeys(amounts, 0), 2)
-        self._ways.append(self._ways[number])
-        for half in halves if len(halves) > 1 else ():
-            members = self.balancer.shuffled(np.array(half))
-            routes = self.router.routes[members]
-            if self._reroute(len(self._ways) - 1, members) > _WORTH_AN_ORDER:
-                self.district[members] = len(self._ways) - 1
-                return
-            self.router.move(members, routes, if_cheaper=False)
+    def _worth_an_order(self, members: np.ndarray) -> float:
+        """The cost that these sources must save as a district of their own."""
+        prices = self.router.prices[0]
+        detour = _LONG_DETOUR / prices["per_tick"] * prices["travel"] * self._amounts[members].sum()
+        return float(min(_WORTH_AN_ORDER, detour, prices["loss"] * self.router.roads.whole / 2))
+
+    def _pieces(self, chosen: np.ndarray, count: int) -> list[list[int]]:
+        amounts = {s: int(self._amounts[s]) for s in np.flatnonzero(chosen).tolist()}
+        return merged(self.neighbours, amounts, dict.fromkeys(amounts, 0), count)
+
+    def _detach_strays(self) -> None:
+        """Offer a way of their own to one of the groups that are sent farthest past their nearest exit."""
+        router, (routes, hops) = self.router, self.router.routing()
+        so_far = np.append(0, np.cumsum(router.roads.edges["transit"][hops]))
+        detours = (
+            so_far[routes["first"] + routes["size"]] - so_far[routes["first"]] - router.to_exit[self._nodes]
+        )
+        astray = (self.district >= 0) & (detours * router.prices["per_tick"][0] > _LONG_DETOUR)
+        numbers = np.unique(self.district[astray]).tolist()
+        groups = [group for n in numbers for group in self._pieces(astray & (self.district == n), 1)]
+        groups.sort(key=lambda group: -detours[group].max())
+        if groups:
+            group = groups[self.balancer.turn % min(len(groups), _SPLIT_AMONG)]
+            rest = self.district == self.district[group[0]]
+            before, rest[group] = len(self._pieces(rest, 1)), False
+            if 0 < len(self._pieces(rest, 1)) <= before:
+                self._detach(group)
+
+    def _detach(self, group: list[int]) -> bool:
+        """Make part of a district into a new one, if a way of its own gains enough."""
+        members = self.balancer.shuffled(np.array(group))
+        routes = self.router.routes[members]
+        self._ways.append(self._ways[self.district[members[0]]])
+        if self._reroute(len(self._ways) - 1, members) > self._worth_an_order(members):
+            self.district[members] = len(self._ways) - 1
+            return True
+        self.router.move(members, routes, if_cheaper=False)
         self._ways.pop()
+        return False
 
     def _reroute(self, number: int, members: Ints) -> float:
         """Return what it gains."""

@@ -148,7 +148,7 @@ class Streets:
         words, lines = [self.approach(edge) for edge in edges], [self.ends(edge) for edge in edges]
         for one, other in combinations(range(len(edges)), 2):
             if words[one] == words[other] and lines[one] and lines[other]:
-                (x, y), (u, v) = (np.subtract(*lines[k][:-3:-1]).tolist() for k in (one, other))
+                (x, y), (u, v) = (np.subtract(lines[k][-1], lines[k][-2]).tolist() for k in (one, other))
                 right, left = (one, other) if x * v < y * u else (other, one)
                 words[right] += " by the right branch"
                 words[left] += " by the left branch"

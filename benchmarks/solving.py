@@ -21,6 +21,7 @@ from benchmarks.report import print_table, unless_absent
 from tflow_core import Answer, Scenario, Supply, load, solve
 from tflow_core.model import columns
 from tflow_core.model.editing import put
+from tflow_core.solvers.engine.warm_up import run_every_kernel
 
 Row = tuple[str, str, str, str, str]
 _NAMED_STALLS = (229, 325, 967, 2814, 4354, 5851)
@@ -150,9 +151,12 @@ def edits(_: argparse.Namespace) -> Iterator[Row]:
 
 
 def stall(_: argparse.Namespace) -> Iterator[Row]:
+    run_every_kernel()
     solve(load("example:office"))
-    runs = [_cold(instance("stall", seed), "max-flow") for seed in sorted({*range(10_000), *_NAMED_STALLS})]
-    proven, slowest = sum(answer.optimal for answer, _ in runs), max(seconds for _, seconds in runs)
+    # Answers are not kept, or the garbage collector's passes over them would count as solving.
+    solved = (_cold(instance("stall", seed), "max-flow") for seed in sorted({*range(10_000), *_NAMED_STALLS}))
+    runs = [(answer.optimal, seconds) for answer, seconds in solved]
+    proven, slowest = sum(optimal for optimal, _ in runs), max(seconds for _, seconds in runs)
     yield (
         f"stall, {len(runs):,} seeds",
         f"slowest {slowest:.3g} s",

@@ -83,7 +83,7 @@ class Tracer:
 
     def _branches(self, node: int, leaving: Packed, parent: _Branch | None) -> list[_Branch]:
         """Share out what leaves a node among its links. The one that can take most goes first."""
-        branches, untraced = [], self._untraced
+        branches, untraced = list[_Branch](), self._untraced
         links = self._exits[node] if len(leaving) else []
         fitting = {link: minimum(untraced[link], leaving) for link in links} if len(links) > 1 else {}
         links = sorted(fitting, key=lambda link: -volume(fitting[link])) or links

@@ -11,13 +11,15 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import compress
+from statistics import fmean, median
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from tflow_core.model.columns import Floats
 from tflow_core.model.floors import floor_at, floor_of, landings_of, middle
 from tflow_core.model.scenario import Edge, Node, Point, Scenario
 from tflow_core.model.turns import whole_id
+
+if TYPE_CHECKING:  # Converting a file needs these words too, and should not wait for numpy.
+    from tflow_core.model.columns import Floats
 
 _DIAGONAL = 0.4142  # the tangent of 22.5 degrees, where one compass point gives way to the next
 _MOST_PASSAGES = 5000  # Anything larger is a town, even if its file does not say so.
@@ -55,7 +57,7 @@ def told_apart(names: Mapping[str, str], positions: Mapping[str, Point | None]) 
         if len(ids) > 1:
             ids.sort()
             points = [at for id in ids if (at := positions[id])]
-            x, y = np.mean(points, axis=0).tolist() if points else (0, 0)
+            x, y = map(fmean, zip(*points, strict=True)) if points else (0, 0)
             marks = [compass((x, y), at) for at in points]
             if len({*marks} - {""}) < len(ids):
                 marks = [str(number + 1) for number in range(len(ids))]
@@ -93,6 +95,7 @@ def _rooms_and_landings(scenario: Scenario) -> dict[str, str]:
         if (floor := floor_of(floors, scenario.node(id))) and not _MADE_UP.fullmatch(stair):
             names[id] = f"{stair} ({floor.name})"
     if scenario.study.rooms:
+        import numpy as np
         import shapely
 
         places = {node.id: at for node in scenario.nodes if not node.sink and (at := _position(node))}
@@ -180,8 +183,8 @@ class Names:
     @cached_property
     def _middle(self) -> Point | None:
         """Of the user's own nodes, so that a study's additions turn no "East exit" into another."""
-        points = [(node.x, node.y) for node in self._nodes if node.x is not None and "~" not in node.id]
-        x, y = np.median(np.array(points, dtype=float), axis=0).tolist() if points else (0, 0)
+        points = [at for node in self._nodes if "~" not in node.id and (at := _position(node))]
+        x, y = map(median, zip(*points, strict=True)) if points else (0, 0)
         return (x, y) if points else None
 
     @cached_property
@@ -205,7 +208,7 @@ class Names:
         return f"{side} exit {by} {street}" if (street := _street(node)) else f"{side} exit"
 
     @cached_property
-    def _landmarks(self) -> tuple[list[str], Floats]:
+    def _landmarks(self) -> tuple[list[str], "Floats"]:
         marks = [
             (name, at)
             for node in self._nodes
@@ -215,6 +218,8 @@ class Names:
         marks += self._shelters
         if self._middle and not marks:
             marks.append(("the centre", self._middle))
+        import numpy as np
+
         return [name for name, _ in marks], np.array([at for _, at in marks], dtype=float)
 
     def _whereabouts(self, node: Node) -> str:
@@ -222,12 +227,12 @@ class Names:
         if not ((here := _position(node)) and self._scale and self._landmarks[0]):
             return ""
         names, points = self._landmarks
-        distances = np.hypot(*(points - here).T)
+        distances = ((points - here) ** 2).sum(axis=1)
         if floor := floor_at(self._floors, *here):  # The others only lie beside it in the drawing.
             distances[[floor_at(self._floors, *at) is not floor for at in points.tolist()]] = math.inf
             if distances.min() == math.inf:
                 return f"on {floor.name}"
-        nearest = int(np.argmin(distances))
+        nearest = int(distances.argmin())
         x, y = points[nearest].tolist()
         metres = math.dist((x, y), here) * self._scale
         way = f"{rough_length(metres)} {compass((x, y), here)} of" if metres else "at"

@@ -9,7 +9,7 @@ from tflow_core.control import Cancel, Progress
 from tflow_core.model.numbers import Number, ratio
 from tflow_core.model.scenario import Scenario
 from tflow_core.plans.answer import Answer, to_json
-from tflow_core.plans.curves import arrival_curve, time_to
+from tflow_core.plans.curves import Corners, arrival_curve, higher, time_to
 from tflow_core.problems.one_route.summary import with_best
 from tflow_core.problems.solving import solve
 from tflow_core.problems.table import ONE_ROUTE, QUICKEST, UNMANAGED
@@ -38,7 +38,7 @@ class Figure:
 class Outlook:
     """The three figures. `best` is None until it is proven.
 
-    Only the best plan's last arrival is proven the earliest, so its `time_90` can be later than the others'.
+    Only the best's last arrival is proven. Before it, its curve is the most that any of the three has out.
     """
 
     planned: Figure
@@ -68,8 +68,12 @@ def figure_of(title: str, answer: Answer) -> Figure:
     if curve is None:
         end = last_arrival(scenario, answer.plan) if answer.time is None else answer.time
         curve = tuple(arrival_curve(scenario, answer.plan, rechecked(answer, answer.plan).received, end))
-    time_90 = time_to(curve, ratio(9 * (scenario.supply or 0), 10), scenario.resolution)
-    return Figure(title, answer, curve, time_90, answer.time if answer.feasible else None)
+    return _figure(title, answer, curve)
+
+
+def _figure(title: str, answer: Answer, curve: Corners) -> Figure:
+    time_90 = time_to(curve, ratio(9 * (answer.scenario.supply or 0), 10), answer.scenario.resolution)
+    return Figure(title, answer, tuple(curve), time_90, answer.time if answer.feasible else None)
 
 
 def outlook(
@@ -112,4 +116,6 @@ def outlook(
         replace(scenario, districts=()) if scenario.districts else scenario, QUICKEST.name, gap=gap, **running
     )
     planned, alone = (replace(each, answer=with_best(each.answer, best)) for each in (found.planned, alone))
-    return Outlook(planned, alone, figure_of("Best possible", best))
+    # The quickest plan may dawdle until its end, and would then be drawn below the plans that it beats.
+    curve = higher(figure_of("", best).curve, higher(planned.curve, alone.curve))
+    return Outlook(planned, alone, _figure("Best possible", best, curve))

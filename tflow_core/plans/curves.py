@@ -71,6 +71,24 @@ def value_at(curve: Corners, time: Number) -> Number:
     return simplest(y0 + Fraction((y1 - y0) * (time - x0), x1 - x0))
 
 
+def higher(one: Corners, other: Corners) -> Corners:
+    """Return the curve that is, at each moment, the higher of the two."""
+    corners: list[tuple[Number, Number]] = []
+    last: Number = 0
+    was_ahead: Number = 0
+    for time in sorted({time for time, _ in (*one, *other)}):
+        amounts = value_at(one, time), value_at(other, time)
+        ahead = amounts[0] - amounts[1]
+        if ahead * was_ahead < 0:
+            crossing = simplest(last + ratio((time - last) * was_ahead, was_ahead - ahead))
+            corners.append((crossing, value_at(one, crossing)))
+        corners.append((time, max(amounts)))
+        last, was_ahead = time, ahead
+    while len(corners) > 2 and corners[-2][1] == corners[-1][1]:
+        corners.pop()
+    return corners
+
+
 def time_to(curve: Corners, amount: Number, step: Number) -> Number | None:
     """The first moment on the grid by which `amount` is in."""
     k = bisect_left(curve, amount, key=lambda corner: corner[1])

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
@@ -9,6 +10,7 @@ from tflow_core import (
     Scenario,
     Sink,
     district_costs,
+    load,
     order_district,
     outlook,
     routes,
@@ -16,6 +18,7 @@ from tflow_core import (
     suggest_staging,
     tidy,
 )
+from tflow_core.plans.curves import higher, value_at
 
 
 def test_three_figures_with_the_best_last():
@@ -75,3 +78,11 @@ def test_tidying_and_tracing_keep_each_source_on_its_route():
     found = routes(answer)
     assert [(each.edges, each.amount) for each in found] == [(("aj", "jN"), 100), (("bj", "jE"), 100)]
     assert set(found.plan(found.of("b")).edge.tolist()) == {1, 2}
+
+
+def test_the_best_curve_is_the_highest_at_every_moment():
+    early, late = [(0, 0), (2, 6), (10, 10)], [(0, 0), (5, 10)]
+    assert higher(early, late) == [(0, 0), (2, 6), (Fraction(10, 3), Fraction(20, 3)), (5, 10)]
+    found = outlook(load("example:coast"))
+    assert all(value_at(found.best.curve, time) >= amount for time, amount in found.planned.curve)
+    assert found.best.time_90 <= found.planned.time_90

@@ -51,6 +51,7 @@ def test_the_next_step_leads_through_a_building_of_two_floors(window, qtbot):
     hands.drag((68, 15), (76, 15), (84, 15))
     before = answer_of(qtbot, window.workspace)
     assert before.feasible and before.delivered == 300
+    assert next_step(window) == "Assumptions"  # No door was drawn.
     assert next_step(window) == "What if…"
     enter(steps.editor.delay, "2 min")
     assert answer_of(qtbot, window.workspace).time == before.time + 120
@@ -82,7 +83,7 @@ def test_a_contact_plan_leads_to_traffic_and_to_a_diff(window, qtbot, tmp_path, 
     click(named(window.steps, "Step: Export"))
     QApplication.processEvents()
     choose_file(monkeypatch, tmp_path / "trim.diff")
-    with dialogs("Export…"):
+    with dialogs("Save…"):
         click(named(window.steps, "The changes alone (diff)…"))
     assert "+a contact +100 +130 1 2 1000" in (tmp_path / "trim.diff").read_text().splitlines()
 

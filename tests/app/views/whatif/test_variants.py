@@ -77,6 +77,7 @@ def test_edits_count_from_when_the_file_was_opened_or_saved(window, panel, tmp_p
     tflow_core.save(hall(), path := tmp_path / "hall.tflow")
     window.files.open(path)
     shut_gate(window)
+    window.show_panel(panel)
     assert panel.versions.from_edits.isEnabled()
     press(window, Qt.Key.Key_S)
     assert not panel.versions.from_edits.isEnabled()

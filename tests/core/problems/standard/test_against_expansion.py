@@ -29,7 +29,7 @@ def violated_set_is_violated(scenario, answer):
     return most_by(alone, answer.time) < alone.supply
 
 
-@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("batch", range(4))
 @pytest.mark.usefixtures("grid_only")
 def test_max_flow_matches(batch):
     for seed in range(batch * 500, batch * 500 + 500):

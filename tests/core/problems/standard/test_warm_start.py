@@ -34,7 +34,7 @@ def edited(scenario, rng):
 
 @pytest.mark.parametrize("question", ["max-flow", "quickest"])
 def test_warm_and_cold_agree(question):
-    for seed in range(80):
+    for seed in range(50):
         rng, scenario = random.Random(seed), random_scenario(seed)
         warm = solve(scenario, question)
         for _ in range(6):

@@ -1,7 +1,7 @@
 from fractions import Fraction
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -124,7 +124,7 @@ def test_a_dropped_file_and_an_example_card_open(hall_window, tmp_path, qtbot):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path)])
     rest = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    QApplication.sendEvent(hall_window, QDragEnterEvent(QPointF(9, 9), *rest))
+    QApplication.sendEvent(hall_window, QDragEnterEvent(QPoint(9, 9), *rest))
     QApplication.sendEvent(hall_window, QDropEvent(QPointF(9, 9), *rest))
     qtbot.waitUntil(lambda: hall_window.workspace.document.path == path)
     press(hall_window, Qt.Key.Key_W)

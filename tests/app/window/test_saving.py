@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt, QThread
+from PySide6.QtCore import Qt, QThread, QTimer
 from PySide6.QtTest import QTest
 
 import tflow_core
@@ -133,7 +133,7 @@ def test_an_unexpected_error_is_shown_logged_and_survived(hall_window, file, qtb
     faulty = hall_window.menus.by_name["Help"].addAction("Fault")
     faulty.triggered.connect(lambda: 1 / 0)
     with reporter.installed():
-        faulty.trigger()
+        QTimer.singleShot(0, hall_window, faulty.trigger)
         qtbot.waitUntil(lambda: reporter.dialog is not None)
     click(reporter.dialog.copy_button)
     assert "ZeroDivisionError" in qapp.clipboard().text() and "ZeroDivisionError" in log_path().read_text()

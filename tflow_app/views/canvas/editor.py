@@ -67,8 +67,8 @@ class NetworkEditor(QWidget):
         for action in bar.actions():
             if isinstance(button := bar.widgetForAction(action), QToolButton):
                 button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-                action.changed.connect(partial(_name_after, button, action))
-                _name_after(button, action)
+                action.changed.connect(partial(_name_after, bar, action))
+                _name_after(bar, action)
         return bar
 
     def _float_cards(self) -> None:
@@ -95,5 +95,7 @@ class NetworkEditor(QWidget):
         self.menu.popup(at)
 
 
-def _name_after(button: QToolButton, action: QAction) -> None:
-    button.setAccessibleName(action.text())
+def _name_after(bar: QToolBar, action: QAction) -> None:
+    # Looked up each time, because in PySide6 6.8 a button that is kept from earlier can be invalid.
+    if button := bar.widgetForAction(action):
+        button.setAccessibleName(action.text())

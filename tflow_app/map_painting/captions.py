@@ -16,6 +16,7 @@ from tflow_core.model.columns import Floats, Ints
 from tflow_core.model.names import is_outdoors
 from tflow_core.model.scenario import Scenario
 from tflow_core.model.words import node_label
+from tflow_core.problems.sentences import done
 
 if TYPE_CHECKING:
     from tflow_app.map_painting.scene import Scene
@@ -38,11 +39,6 @@ def whole_label(amount: float, unit: str) -> str:
     return amount_label(
         round(amount) if unit in ("people", "vehicles") and 1 <= amount < math.inf else amount, unit
     )
-
-
-def arrival_word(scenario: Scenario) -> str:
-    """People get out, and data is delivered."""
-    return "delivered" if scenario.kind == "contacts" else "out"
 
 
 def _named_in(scene: "Scene") -> Scenario:
@@ -75,11 +71,11 @@ def _note(scene: "Scene", node: int, stock: Stock | None = None) -> str:
         if stock and stock.waiting[node] >= 0 and math.isfinite(geometry.supply[node]):
             return whole_label(stock.waiting[node], unit) if stock.waiting[node] > 1e-6 else ""
         if plan and node in plan.stranded:
-            return f"{whole_label(plan.stranded[node], unit)} not {arrival_word(geometry.scenario)}"
+            return f"{whole_label(plan.stranded[node], unit)} not {done(geometry.scenario)}"
         return whole_label(geometry.supply[node], unit)
     if geometry.room[node] >= 0:
         if plan and plan.arrived[node] > 1e-6:
-            return f"{whole_label((stock or plan).arrived[node], unit)} {arrival_word(geometry.scenario)}"
+            return f"{whole_label((stock or plan).arrived[node], unit)} {done(geometry.scenario)}"
         if math.isfinite(geometry.room[node]):
             return f"room for {whole_label(geometry.room[node], unit)}"
     return ""
@@ -193,7 +189,7 @@ def left_behind(scene: "Scene") -> Iterator[Caption]:
     for k in np.argsort(-totals)[:_MOST_HUDDLES].tolist():
         if totals[k] >= _LARGE_HUDDLE * totals.sum():
             own = at[huddle == k]
-            title = f"{whole_label(totals[k], scenario.unit)} not {arrival_word(scenario)}"
+            title = f"{whole_label(totals[k], scenario.unit)} not {done(scenario)}"
             edge = own[own[:, 0].argmin()].tolist()
             yield Caption(
                 edge, 5, title, "around here", scene.result_colour(content.colours.bottleneck), vital=True

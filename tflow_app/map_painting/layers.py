@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from tflow_app.map_painting import captions, districts, hazards, space, study, traffic
 from tflow_app.map_painting.backdrop import paint_backdrop
 from tflow_app.map_painting.basemap import paint_basemap
-from tflow_app.map_painting.captions import arrival_word, whole_label
+from tflow_app.map_painting.captions import whole_label
 from tflow_app.map_painting.floors import paint_floors
 from tflow_app.map_painting.legend import LegendEntry
 from tflow_app.map_painting.mapped_plan import Stock
@@ -17,6 +17,7 @@ from tflow_app.map_painting.particles import Moment
 from tflow_app.widgets import batch_paint
 from tflow_app.widgets.style import blend, faded
 from tflow_core.model.words import words_for
+from tflow_core.problems.sentences import done
 
 if TYPE_CHECKING:
     from tflow_app.map_painting.scene import Scene
@@ -197,7 +198,7 @@ def _plan_legend(scene: "Scene") -> Iterator[LegendEntry]:
         yield LegendEntry("bar", colours.bottleneck, "Bottleneck")
     # The few sources on a world map say this in their own labels.
     if plan and plan.stranded and not (content.animated or (content.geometry.world and content.labels)):
-        yield LegendEntry("ring", colours.bottleneck, f"Not {arrival_word(scenario)}")
+        yield LegendEntry("ring", colours.bottleneck, f"Not {done(scenario)}")
 
 
 def _network_legend(scene: "Scene") -> Iterator[LegendEntry]:

@@ -11,12 +11,12 @@ from tflow_app import version
 from tflow_app.reports import assumptions, evacuation, movements, operations
 from tflow_app.reports.building import building_sections, floor_plans
 from tflow_app.reports.content import Block, Fact, Facts, Report, Section, Table, Text, Words
-from tflow_app.reports.front_page import front_page, last_out, not_out
+from tflow_app.reports.front_page import front_page, not_out
 from tflow_app.reports.holdups import holdups
 from tflow_app.reports.measures import Measures, find_measures, gain
 from tflow_app.reports.subject import Subject
-from tflow_app.reports.wording import Cells, done, topic
-from tflow_app.state.findings import arrival_chart, deadline_of, times_to_shares, whole_amount
+from tflow_app.reports.wording import Cells, topic
+from tflow_app.state.findings import arrival_chart, deadline_of, last_out, times_to_shares, whole_amount
 from tflow_app.state.result import Result
 from tflow_app.widgets.charts.chart import Chart, Series
 from tflow_app.widgets.charts.figures import chart_figure
@@ -25,6 +25,7 @@ from tflow_core.model.units import format_amount, format_moment
 from tflow_core.model.words import counted
 from tflow_core.plans.answer import Answer
 from tflow_core.plans.motion import Motion
+from tflow_core.problems.sentences import done
 from tflow_core.problems.table import is_parcel, question_of
 from tflow_core.results import ParametricResult, SingleDepartureResult
 

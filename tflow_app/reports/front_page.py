@@ -8,11 +8,10 @@ from tflow_app.reports.handouts import TOO_MANY_DISTRICTS
 from tflow_app.reports.measures import Measure, Measures, gain, site_of
 from tflow_app.reports.report_map import report_map
 from tflow_app.reports.subject import Subject
-from tflow_app.reports.wording import Cells, done
-from tflow_app.state.findings import deadline_of, is_bad_news, is_only_a_bound
+from tflow_app.reports.wording import Cells
+from tflow_app.state.findings import deadline_of, is_bad_news, is_only_a_bound, last_out
 from tflow_app.widgets.theme import LIGHT
 from tflow_core.model.names import is_outdoors
-from tflow_core.model.numbers import Number
 from tflow_core.model.precision import is_rough, rough_time
 from tflow_core.model.units import format_amount
 from tflow_core.model.words import counted, listed, node_label
@@ -20,6 +19,7 @@ from tflow_core.plans.answer import Answer
 from tflow_core.plans.bookings import passes_booked
 from tflow_core.problems.in_people import some_of
 from tflow_core.problems.rounding import finer_resolution
+from tflow_core.problems.sentences import amount_left, done
 from tflow_core.problems.table import is_parcel, question_of
 from tflow_core.results import OneRouteResult
 from tflow_core.study.derived import persons_per_unit
@@ -79,16 +79,11 @@ def _who(answer: Answer) -> Fact:
     return Fact("Who leaves", amount)
 
 
-def last_out(answer: Answer) -> Number | None:
-    """When all are out who get out at all."""
-    return answer.time if answer.rest_time is None else answer.rest_time
-
-
 def not_out(answer: Answer) -> str:
     """Such as "540 people", or nothing if all get out."""
     if heads := answer.headcount:
         return format_amount(heads.left, "people") if heads.left else ""
-    return "" if answer.feasible else format_amount(answer.shortfall, answer.scenario.unit)
+    return "" if answer.feasible else amount_left(answer.scenario, answer.shortfall)
 
 
 def _three_figures(subject: Subject) -> list[Block]:

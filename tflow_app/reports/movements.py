@@ -3,14 +3,16 @@
 import numpy as np
 
 from tflow_app.reports.content import Block, Section, Table, Text, Words
-from tflow_app.reports.wording import Cells, done
+from tflow_app.reports.wording import Cells
 from tflow_app.state.findings import is_only_a_bound
 from tflow_app.state.result import Result
 from tflow_app.widgets.text import sentence
 from tflow_core.analysis.routes import Routes, is_standard, routes
 from tflow_core.control import Cancel, Progress
+from tflow_core.model.precision import is_rough
 from tflow_core.model.turns import TURN
 from tflow_core.model.words import edge_label, edge_labels, listed, node_label, node_labels, words_for
+from tflow_core.problems.sentences import done
 from tflow_core.problems.table import is_parcel
 from tflow_core.results import FastestRouteResult
 from tflow_core.solvers.decomposition.tracing import TooManyPaths
@@ -34,7 +36,7 @@ def sinks(result: Result) -> Section:
         (names[id], cells.amount(amount), "" if sink.capacity is None else cells.amount(sink.capacity))
         for amount, id, sink in found
     ]
-    takes = scenario.unit.capitalize() if done(scenario) == "out" else "Receives"
+    takes = scenario.unit.capitalize() if is_rough(scenario) else "Receives"
     table = Table((Words(noun.capitalize()), takes, "Room for"), rows, _ROWS, noun, "busiest")
     return Section(f"{noun.capitalize()}s", [table.without_empty_columns()])
 

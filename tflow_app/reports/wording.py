@@ -58,11 +58,6 @@ def topic(scenario: Scenario) -> str:
     return "Evacuation" if is_rough(scenario) else "Flow"
 
 
-def done(scenario: Scenario) -> str:
-    """People get out, and anything else is delivered."""
-    return "out" if is_rough(scenario) else "delivered"
-
-
 def ordered_parts(study: Study) -> list[Zone | Floor]:
     """All that has an order of its own, as `Study.zone_names` lists it."""
     return [*study.zones, *study.floors]

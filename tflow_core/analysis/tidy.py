@@ -78,6 +78,7 @@ def tidy(answer: Answer, progress: Progress | None = None, cancel: Cancel | None
     if answer.cost is None:
         with suppress(OutOfRange, TooManyPaths):
             plan = _with_less_travel(answer, control)
+    unsafe = set(nodes_without_room(answer))
     for candidate in _candidates(answer, plan, control):
         control.step("Checking the plan")
         if overfull_nodes(scenario, candidate) or delivered_by(scenario, candidate, end) != answer.delivered:
@@ -86,7 +87,7 @@ def tidy(answer: Answer, progress: Progress | None = None, cancel: Cancel | None
             continue
         if answer.cost is not None and plan_cost(scenario, candidate) != answer.cost:
             continue
-        if not set(nodes_without_room(replace(answer, plan=candidate))) <= set(nodes_without_room(answer)):
+        if not unsafe.issuperset(nodes_without_room(replace(answer, plan=candidate))):
             continue
         return replace(answer, plan=candidate, stranded=rechecked(answer, candidate).stranded)
     return answer

@@ -1,6 +1,5 @@
 """What the map says of a node or an edge, in a tooltip or to a screen reader."""
 
-from tflow_app.map_painting.captions import arrival_word
 from tflow_app.map_painting.labels import amount_label
 from tflow_app.map_painting.legend import format_length
 from tflow_app.map_painting.scene import SceneContent
@@ -8,6 +7,7 @@ from tflow_core.model.presets import PRESETS
 from tflow_core.model.scenario import Edge, Scenario
 from tflow_core.model.units import format_amount, format_duration, format_moment, format_rate
 from tflow_core.model.words import counted, edge_label, node_label, words_for
+from tflow_core.problems.sentences import done
 
 
 def describe_node(content: SceneContent, id: str, time: float) -> str:
@@ -27,14 +27,14 @@ def describe_node(content: SceneContent, id: str, time: float) -> str:
     if plan and content.animated:
         states = zip(
             plan.stock(time),
-            ("Yet to leave", "Waiting here", arrival_word(scenario).capitalize()),
+            ("Yet to leave", "Waiting here", done(scenario).capitalize()),
             strict=True,
         )
         lines += [f"{state}: {amount_label(held[row], unit)}" for held, state in states if held[row] > 1e-6]
     elif plan and node.sink:
-        lines.append(f"{arrival_word(scenario).capitalize()} here: {amount_label(plan.arrived[row], unit)}")
+        lines.append(f"{done(scenario).capitalize()} here: {amount_label(plan.arrived[row], unit)}")
     if plan and row in plan.stranded:
-        lines.append(f"Not {arrival_word(scenario)}: {amount_label(plan.stranded[row], unit)}")
+        lines.append(f"Not {done(scenario)}: {amount_label(plan.stranded[row], unit)}")
     return "\n".join(lines)
 
 
